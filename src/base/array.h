@@ -1,0 +1,27 @@
+/* Numbers that came from a user's table or array file. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/text.h"
+
+enum { MAX_RANK = 12 };
+
+/* Row-major; a complex entry is two doubles, the real part first. */
+typedef struct {
+  int rank;
+  size_t shape[MAX_RANK];
+  bool is_complex;
+  double *data;
+} Array;
+
+/* The number of doubles in `data`. */
+size_t array_length(const Array *array);
+
+/* Folds bytes into a digest, which notices a changed or damaged file, though not a forged one. */
+uint64_t digest_bytes(uint64_t digest, const void *bytes, size_t size);
+
+/* Of the shape and the numbers. */
+uint64_t array_digest(const Array *array);
+
+Phrase shape_text(int rank, const size_t *shape);

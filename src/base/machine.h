@@ -1,0 +1,9 @@
+/* What this machine offers. */
+#pragma once
+
+/* Seconds on a clock that never jumps. */
+double machine_clock(void);
+
+/* The bytes that each of `sharers` processes here can have: the least of what the hardware,
+ * the control group (a Slurm job's or a container's) and ulimit allow. */
+double machine_memory(int sharers);

@@ -1,0 +1,123 @@
+#include "base/number.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define DIGITS "0123456789"
+enum { LONGEST_NUMBER = 80 };
+
+static bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+
+/* Copies the number at `text` in the form that strtod reads, and returns its end. */
+static const char *copy_plain(const char *text, char plain[LONGEST_NUMBER]) {
+  size_t length = 0;
+  for (; length + 1 < LONGEST_NUMBER; text++) {
+    if (starts_with(text, "−") || starts_with(text, "–"))
+      plain[length++] = '-', text += strlen("−") - 1;
+    else if (*text && strchr(DIGITS "+-.eE", *text))
+      plain[length++] = *text;
+    else if (!(*text == '_' && length && is_digit(plain[length - 1]) && is_digit(text[1])))
+      break;
+  }
+  plain[length] = '\0';
+  return length && length + 1 < LONGEST_NUMBER ? text : NULL;
+}
+
+const char *number_scan(const char *text, double *number) {
+  char plain[LONGEST_NUMBER], *end;
+  const char *rest = copy_plain(text, plain);
+  if (!rest) return NULL;
+  errno = 0;
+  *number = strtod(plain, &end) + 0.0; /* adding 0 turns -0 into 0 */
+  const bool underflowed = errno == ERANGE && *number == 0;
+  return !*end && isfinite(*number) && !underflowed ? rest : NULL;
+}
+
+bool number_parse(const char *text, double *number) {
+  const char *rest = number_scan(text, number);
+  return rest && !*rest;
+}
+
+bool might_group_thousands(const char *text, char mark) {
+  text += *text == '-' || *text == '+';
+  const size_t leading = strspn(text, DIGITS);
+  if (leading < 1 || leading > 3 || *text == '0' || text[leading] != mark) return false;
+  return strspn(text + leading + 1, DIGITS) == 3 && !text[leading + 4];
+}
+
+bool count_parse(const char *text, uint64_t *count) {
+  char plain[LONGEST_NUMBER];
+  const char *rest = copy_plain(text, plain);
+  if (!rest || *rest || might_group_thousands(plain, '.')) return false;
+  if (!plain[strspn(plain, DIGITS)]) { /* seeds need all 64 bits, which a double lacks */
+    errno = 0;
+    *count = strtoull(plain, NULL, 10);
+    return errno == 0;
+  }
+  double number;
+  if (!number_parse(plain, &number) || number < 0 || number >= 0x1p53) return false;
+  *count = (uint64_t)number;
+  return number == floor(number);
+}
+
+/* Slurm's forms: M, M:S, H:M:S, D-H, D-H:M and D-H:M:S. */
+static bool slurm_time_parse(const char *text, double *seconds) {
+  static const double unit[] = {86400, 3600, 60, 1};
+  const bool has_days = text[strspn(text, DIGITS)] == '-';
+  size_t field = has_days ? 0 : strchr(text, ':') != strrchr(text, ':') ? 1 : 2;
+  for (*seconds = 0; field < COUNT_OF(unit) && is_digit(*text); field++) {
+    char *end;
+    *seconds += unit[field] * (double)strtoull(text, &end, 10);
+    if (!*end) return true;
+    if (*end != (field == 0 ? '-' : ':')) return false;
+    text = end + 1;
+  }
+  return false;
+}
+
+bool duration_parse(const char *text, double *seconds) {
+  static const struct {
+    const char *name;
+    double seconds;
+  } units[] = {{"ms", 1e-3}, {"sec", 1},  {"s", 1},    {"min", 60},
+               {"m", 60},    {"h", 3600}, {"d", 86400}};
+  if (slurm_time_parse(text, seconds)) return true;
+  *seconds = 0;
+  do {
+    double amount;
+    text = number_scan(text, &amount);
+    if (!text || amount < 0) return false;
+    text += strspn(text, " ");
+    size_t k = 0;
+    while (k < COUNT_OF(units) && strncasecmp(text, units[k].name, strlen(units[k].name)) != 0) k++;
+    if (k == COUNT_OF(units)) return false;
+    *seconds += amount * units[k].seconds;
+    text += strlen(units[k].name);
+    text += strspn(text, " ");
+  } while (*text);
+  return true;
+}
+
+Phrase number_text(double number) {
+  Phrase result = phrase("%.15g", number);
+  for (int digits = 16; digits <= 17 && strtod(result.text, NULL) != number; digits++)
+    result = phrase("%.*g", digits, number);
+  return result;
+}
+
+Phrase bytes_text(double bytes) {
+  static const char *const units[] = {"kB", "MB", "GB", "TB", "PB"};
+  size_t unit = 0;
+  for (bytes /= 1e3; bytes >= 999.5 && unit + 1 < COUNT_OF(units); unit++) bytes /= 1e3;
+  return phrase("%.3g %s", bytes, units[unit]);
+}
+
+Phrase duration_text(double seconds) {
+  if (seconds < 100) return phrase("%.*f s", seconds < 10, seconds);
+  if (seconds < 6000) return phrase("%.0f min", seconds / 60);
+  return seconds < 48 * 3600 ? phrase("%.1f h", seconds / 3600)
+                             : phrase("%.1f days", seconds / 86400);
+}

@@ -1,0 +1,23 @@
+/* Numbers as people write and read them. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/text.h"
+
+/* Reads a finite decimal number at the start of `text`; returns what follows it, or NULL.
+ * Takes underscores between digits and a typographic minus; never hexadecimal, inf or nan. */
+const char *number_scan(const char *text, double *number);
+
+/* These take the whole text or nothing. */
+bool number_parse(const char *text, double *number);
+bool count_parse(const char *text, uint64_t *count);    /* 10000, 10_000, 1e4 */
+bool duration_parse(const char *text, double *seconds); /* 90s, 2h, 1h30m, or as in Slurm */
+
+/* Whether `text` might be a whole number with `mark` before its thousands, such as 1,000. */
+bool might_group_thousands(const char *text, char mark);
+
+/* The shortest of 15, 16 and 17 digits that reads back as the same number. */
+Phrase number_text(double number);
+Phrase bytes_text(double bytes);
+Phrase duration_text(double seconds);

@@ -1,0 +1,31 @@
+#include "base/statistics.h"
+
+#include <math.h>
+
+/* For whole degrees of freedom the distribution is a finite series in cos θ, θ = atan(t / √ν). */
+double student_tail(double t, int64_t degrees) {
+  const double angle = atan(fabs(t) / sqrt((double)degrees)), cosine = cos(angle);
+  const int64_t odd = degrees % 2;
+  double term = odd ? cosine : 1, series = 0;
+  for (int64_t power = odd; power <= degrees - 2; power += 2) {
+    series += term;
+    term *= cosine * cosine * (double)(power + 1) / (double)(power + 2);
+  }
+  return fmax(0, 1 - (odd ? M_2_PI * (angle + sin(angle) * series) : sin(angle) * series));
+}
+
+Comparison compare_paired(const double *a, const double *b, size_t count) {
+  Comparison result = {.p_value = NAN};
+  Moments moments = {0};
+  for (size_t k = 0; k < count; k++) {
+    const double difference = b[k] - a[k];
+    if (isfinite(difference)) moments_add(&moments, 1, &difference, 1), result.pairs++;
+  }
+  const Estimate difference = result.difference = moments_estimate(&moments, result.pairs);
+  if (result.pairs > 1)
+    result.p_value =
+        difference.mean == 0
+            ? 1
+            : student_tail(difference.mean / difference.standard_error, result.pairs - 1);
+  return result;
+}

@@ -1,0 +1,16 @@
+/* Comparing two methods on the same paths. */
+#pragma once
+
+#include "base/moments.h"
+
+typedef struct {
+  int64_t pairs;
+  Estimate difference; /* b − a */
+  double p_value;      /* two-sided, of Student's t test; NaN with fewer than two pairs */
+} Comparison;
+
+/* Pairs with a NaN, which are paths that have not run, are left out. */
+Comparison compare_paired(const double *a, const double *b, size_t count);
+
+/* P(|T| > |t|) for Student's T. */
+double student_tail(double t, int64_t degrees);

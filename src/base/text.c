@@ -1,0 +1,127 @@
+#include "base/text.h"
+
+#include <ctype.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool reserve(Text *text, size_t more) {
+  if (text->failed) return false;
+  if (text->length + more < text->capacity) return true;
+  const size_t capacity = 2 * (text->length + more) + 64;
+  char *bytes = realloc(text->bytes, capacity);
+  text->failed = !bytes;
+  if (bytes) text->bytes = bytes, text->capacity = capacity;
+  return !text->failed;
+}
+
+void text_append(Text *text, const char *bytes, size_t length) {
+  if (!reserve(text, length)) return;
+  memcpy(text->bytes + text->length, bytes, length);
+  text->length += length;
+}
+
+void text_printf(Text *text, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  const size_t length = (size_t)vsnprintf(NULL, 0, format, arguments);
+  va_end(arguments);
+  if (!reserve(text, length)) return;
+  va_start(arguments, format);
+  vsnprintf(text->bytes + text->length, length + 1, format, arguments);
+  va_end(arguments);
+  text->length += length;
+}
+
+char *text_finish(Text *text, Arena *arena, Error *error) {
+  char *copy = text->failed ? NULL : arena_alloc(arena, text->length + 1, 1, error);
+  if (text->failed) error_set(error, ERROR_MEMORY, "out of memory while building a text");
+  if (copy && text->length) memcpy(copy, text->bytes, text->length);
+  free(text->bytes);
+  *text = (Text){0};
+  return copy;
+}
+
+Phrase phrase(const char *format, ...) {
+  Phrase result;
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(result.text, sizeof result.text, format, arguments);
+  va_end(arguments);
+  return result;
+}
+
+void phrase_list(Phrase *list, const char *item) {
+  const size_t used = strlen(list->text), room = sizeof list->text - used;
+  if (used >= 3 && strcmp(list->text + used - 3, "...") == 0) return;
+  const bool fits = strlen(item) + sizeof ", , ..." <= room;
+  snprintf(list->text + used, room, "%s%s", used ? ", " : "", fits ? item : "...");
+}
+
+static int fold(char letter) {
+  return letter == '-' || letter == ' ' ? '_' : tolower((unsigned char)letter);
+}
+
+bool same_name(const char *a, const char *b) {
+  while (*a && fold(*a) == fold(*b)) a++, b++;
+  return !*a && !*b;
+}
+
+/* Levenshtein's distance, one row of its table at a time, over the first letters of each. */
+static size_t edit_distance(const char *a, const char *b) {
+  enum { LETTERS = 64 };
+  size_t row[LETTERS + 1];
+  const size_t length = strnlen(b, LETTERS);
+  for (size_t j = 0; j <= length; j++) row[j] = j;
+  for (size_t i = 0; a[i] && i < LETTERS; i++) {
+    size_t diagonal = row[0]++;
+    for (size_t j = 0; j < length; j++) {
+      const size_t replaced = diagonal + (fold(a[i]) != fold(b[j]));
+      diagonal = row[j + 1];
+      row[j + 1] = MIN(replaced, MIN(row[j], diagonal) + 1);
+    }
+  }
+  return row[length];
+}
+
+bool suggestion_try(Suggestion *suggestion, const char *name) {
+  if (same_name(suggestion->typed, name)) return true;
+  const size_t distance = edit_distance(suggestion->typed, name);
+  if (!suggestion->nearest || distance < suggestion->distance)
+    suggestion->nearest = name, suggestion->distance = distance;
+  phrase_list(&suggestion->names, name);
+  return false;
+}
+
+Phrase suggestion_text(const Suggestion *suggestion) {
+  if (suggestion->nearest && suggestion->distance <= MAX(2, strlen(suggestion->nearest) / 2))
+    return phrase("did you mean '%s'?", suggestion->nearest);
+  return phrase("choose from %s", suggestion->names.text);
+}
+
+char *trim(char *text) {
+  text += strspn(text, " \t\n");
+  size_t length = strlen(text);
+  while (length && strchr(" \t\n", text[length - 1])) text[--length] = '\0';
+  return text;
+}
+
+bool starts_with(const char *text, const char *prefix) {
+  return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+size_t utf8_length(const char *text) {
+  static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000};
+  const unsigned char *byte = (const unsigned char *)text;
+  if (byte[0] < 0x80) return 1;
+  if (byte[0] < 0xC0 || byte[0] > 0xF4) return 0;
+  const size_t length = byte[0] < 0xE0 ? 2 : byte[0] < 0xF0 ? 3 : 4;
+  unsigned code = byte[0] & (0x7FU >> length);
+  for (size_t k = 1; k < length; k++) {
+    if ((byte[k] & 0xC0) != 0x80) return 0;
+    code = code << 6 | (byte[k] & 0x3FU);
+  }
+  const bool surrogate = code >= 0xD800 && code < 0xE000;
+  return code >= least[length] && code <= 0x10FFFF && !surrogate ? length : 0;
+}

@@ -1,0 +1,48 @@
+/* Building strings, and matching the names that people type. */
+#pragma once
+
+#include "base/arena.h"
+
+/* A growing string. A failed allocation is remembered, and reported by text_finish. */
+typedef struct {
+  char *bytes;
+  size_t length, capacity;
+  bool failed;
+} Text;
+
+void text_append(Text *text, const char *bytes, size_t length);
+void text_printf(Text *text, const char *format, ...) PRINTF_LIKE(2);
+
+/* Moves the string into the arena and empties the builder. */
+char *text_finish(Text *text, Arena *arena, Error *error);
+
+/* A short string passed by value, for messages and labels. What does not fit is cut. */
+typedef struct {
+  char text[400];
+} Phrase;
+
+Phrase phrase(const char *format, ...) PRINTF_LIKE(1);
+
+/* Appends `item` to a comma-separated list, which ends in "..." once it is full. */
+void phrase_list(Phrase *list, const char *item);
+
+/* Equal but for letter case, and for '-' or ' ' in place of '_'. */
+bool same_name(const char *a, const char *b);
+
+/* Shown every valid name in turn, a Suggestion tells what a mistyped one should have been. */
+typedef struct {
+  const char *typed, *nearest;
+  size_t distance;
+  Phrase names;
+} Suggestion;
+
+/* True when `name` is the typed one. */
+bool suggestion_try(Suggestion *suggestion, const char *name);
+Phrase suggestion_text(const Suggestion *suggestion);
+
+/* Cuts the blanks off both ends, in place. */
+char *trim(char *text);
+bool starts_with(const char *text, const char *prefix);
+
+/* The length of the well-formed UTF-8 character at `text`, or 0 if there is none. */
+size_t utf8_length(const char *text);
