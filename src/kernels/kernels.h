@@ -1,0 +1,95 @@
+/* The table of kernels, which is all that back ends differ in.
+ *
+ * Every array holds one number for each lane, lanes innermost, and each lane is a sample path.
+ * Lengths count entries, not doubles. No kernel lets one lane affect another.
+ *
+ * A Hermitian m × m matrix is m² reals ("packed"): for r ≥ c, [r·m + c] is the real part of entry
+ * (r, c), and for r > c, [c·m + r] is its imaginary part. Other matrices are row-major, each
+ * entry a real part followed by an imaginary one.
+ *
+ * A kernel that cannot do its work, such as on a NaN, gives NaN in that lane. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+  MAX_LANES = 8,
+  MAX_GROUP = 8, /* matrices in one call: their independent work hides each other's latency */
+  LARGEST_GROUPED = 16, /* larger matrices come one at a time */
+};
+
+typedef struct {
+  int rows, columns;
+  bool shared; /* one matrix for all lanes, stored once */
+  const double *entries;
+} ComplexMatrix;
+
+/* Lane l draws pair k from Philox4x32-10 with the key `seed` and the counter
+ * (first_pair[l] + k, step, path[l], stream). */
+typedef struct {
+  uint64_t seed;
+  uint32_t stream, step;
+  uint32_t path[MAX_LANES], first_pair[MAX_LANES];
+} Counters;
+
+typedef struct {
+  const char *name;
+  const char *arithmetic; /* back ends with the same arithmetic give the same bits */
+  int lanes;
+
+  /* 2 · pairs standard normals. */
+  void (*normals)(const Counters *counters, size_t pairs, double *out);
+
+  /* y += factor · x, with a factor for each lane. */
+  void (*add_scaled)(size_t length, const double *factor, const double *x, double *y);
+
+  /* y += share · (x − y). */
+  void (*blend)(size_t length, double share, const double *x, double *y);
+
+  /* y += (G + G†)/2, where G has entries of variance deviation², from m² standard normals. */
+  void (*add_noise)(int m, const double *deviation, const double *normals, double *y);
+
+  /* sum += tr(A B). */
+  void (*add_inner)(int m, const double *a, const double *b, double *sum);
+
+  /* y = M x, for a real row-major M that all lanes share. */
+  void (*linear_map)(size_t rows, size_t columns, const double *map, const double *x, double *y);
+
+  /* W += H X H†. */
+  void (*add_congruence)(const ComplexMatrix *h, const double *x, double *w, double *scratch);
+
+  /* gradient = −H† (I + A + B)⁻¹ H, and log_ratio = log det(I + A + B) − log det(I + A).
+   * B and log_ratio may be NULL. */
+  void (*log_det_gradient)(const ComplexMatrix *h, const double *a, const double *b,
+                           double *gradient, double *log_ratio, double *scratch);
+
+  /* X = trace · exp(Y) / tr exp(Y), for `count` matrices that lie end to end. */
+  void (*mirror)(int m, int count, const double *traces, const double *y, double *x,
+                 double *scratch);
+
+  void (*least_eigenvalues)(int m, int count, const double *a, double *least, double *scratch);
+
+  /* Eigenvalues in no particular order, and eigenvectors (2m² reals) for `compose` alone. */
+  void (*eigen)(int m, const double *a, double *values, double *vectors, double *scratch);
+
+  /* A = V diag(values) V†. */
+  void (*compose)(int m, const double *values, const double *vectors, double *a, double *scratch);
+} Kernels;
+
+/* The entries of scratch that serve any kernel on matrices with at most `side` rows and columns. */
+static inline size_t kernel_scratch_length(int side) {
+  return 10 * (size_t)side * (size_t)side + 160 * (size_t)side + 1024;
+}
+
+typedef struct {
+  double re, im;
+} Entry;
+
+/* Entry (r, c) of one lane of a packed matrix; `packed` points at that lane's first number. */
+static inline Entry packed_entry(const double *packed, size_t lanes, size_t m, size_t r, size_t c) {
+  const double forward = packed[(r * m + c) * lanes], backward = packed[(c * m + r) * lanes];
+  if (r == c) return (Entry){forward, 0};
+  return r > c ? (Entry){forward, backward} : (Entry){backward, -forward};
+}

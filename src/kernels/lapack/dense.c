@@ -1,0 +1,41 @@
+#include "kernels/lapack/dense.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+void dense_use_one_thread(void) { openblas_set_num_threads(1); }
+
+Phrase dense_library_versions(void) {
+  lapack_int major, minor, patch;
+  LAPACKE_ilaver(&major, &minor, &patch);
+  return phrase("LAPACK %d.%d.%d; %s", (int)major, (int)minor, (int)patch, openblas_get_config());
+}
+
+static bool succeeded(const char *routine, lapack_int status, Error *error) {
+  return status == 0 ||
+         FAIL(error, ERROR_SYSTEM, "LAPACK's %s failed with status %d", routine, (int)status);
+}
+
+bool dense_least_eigenvalue(size_t n, double *a, double *least, Error *error) {
+  Arena arena = {0};
+  double *values;
+  const bool ok =
+      ALLOCATE(&arena, values, n, error) &&
+      succeeded("dsyev", LAPACKE_dsyev(LAPACK_COL_MAJOR, 'N', 'L', (int)n, a, (int)n, values),
+                error);
+  if (ok) *least = values[0];
+  arena_free(&arena);
+  return ok;
+}
+
+bool dense_least_squares(size_t rows, size_t columns, double *a, double *b, Error *error) {
+  Arena arena = {0};
+  lapack_int *pivots, rank;
+  const bool ok = ALLOCATE(&arena, pivots, columns, error) &&
+                  succeeded("dgelsy",
+                            LAPACKE_dgelsy(LAPACK_COL_MAJOR, (int)rows, (int)columns, 1, a,
+                                           (int)rows, b, (int)rows, pivots, 1e-10, &rank),
+                            error);
+  arena_free(&arena);
+  return ok;
+}

@@ -1,0 +1,90 @@
+/* Kernels that only scale and add. */
+#pragma once
+
+#include "kernels/simd/lanes.h"
+
+static void add_scaled(size_t length, const double *factor, const double *x, double *y) {
+  const Real scale = *(const Real *)factor, *from = (const Real *)x;
+  Real *to = (Real *)y;
+  for (size_t k = 0; k < length; k++) to[k] = multiply_add(scale, from[k], to[k]);
+}
+
+static void blend(size_t length, double share, const double *x, double *y) {
+  const Real *from = (const Real *)x;
+  Real *to = (Real *)y;
+  for (size_t k = 0; k < length; k++) to[k] = multiply_add(splat(share), from[k] - to[k], to[k]);
+}
+
+/* The diagonal has variance σ/2, and each part of every other entry σ/4. */
+INLINE void add_noise_sized(int m, Real deviation, const Real *normals, Real *y) {
+  const Real diagonal = deviation * M_SQRT1_2, elsewhere = deviation * 0.5;
+  UNROLL
+  for (int r = 0; r < m; r++) {
+    UNROLL
+    for (int c = 0; c < m; c++)
+      y[r * m + c] = multiply_add(r == c ? diagonal : elsewhere, normals[r * m + c], y[r * m + c]);
+  }
+}
+
+static void add_noise(int m, const double *deviation, const double *normals, double *y) {
+  WITH_FIXED_SIZE(m, add_noise_sized, *(const Real *)deviation, (const Real *)normals, (Real *)y);
+}
+
+/* tr(A B): each entry off the diagonal stands for two. */
+INLINE Real inner(int m, const Real *a, const Real *b) {
+  Real diagonal = {0}, re = {0}, im = {0};
+  UNROLL
+  for (int r = 0; r < m; r++) {
+    diagonal = multiply_add(a[r * m + r], b[r * m + r], diagonal);
+    UNROLL
+    for (int c = 0; c < r; c++) {
+      re = multiply_add(a[r * m + c], b[r * m + c], re);
+      im = multiply_add(a[c * m + r], b[c * m + r], im);
+    }
+  }
+  return multiply_add(splat(2), re + im, diagonal);
+}
+
+INLINE void add_inner_sized(int m, const Real *a, const Real *b, Real *sum) {
+  *sum += inner(m, a, b);
+}
+
+static void add_inner(int m, const double *a, const double *b, double *sum) {
+  WITH_FIXED_SIZE(m, add_inner_sized, (const Real *)a, (const Real *)b, (Real *)sum);
+}
+
+INLINE Real trace_of(int m, const Real *a) {
+  Real sum = a[0];
+  UNROLL
+  for (int k = 1; k < m; k++) sum += a[k * m + k];
+  return sum;
+}
+
+INLINE void scale_into(int m, Real factor, const Real *a, Real *out) {
+  UNROLL
+  for (int k = 0; k < m * m; k++) out[k] = factor * a[k];
+}
+
+/* out = A − mean · I, where the returned mean is that of the eigenvalues. */
+INLINE Real remove_trace(int m, const Real *a, Real *out) {
+  const Real mean = trace_of(m, a) * (1.0 / m);
+  UNROLL
+  for (int k = 0; k < m * m; k++) out[k] = a[k];
+  UNROLL
+  for (int k = 0; k < m; k++) out[k * m + k] -= mean;
+  return mean;
+}
+
+/* out = A / scale, where the returned scale is the largest entry: no square of one overflows. */
+INLINE Real normalise_entries(int m, const Real *a, Real *out) {
+  Real scale = splat(0x1p-1000);
+  UNROLL
+  for (int r = 0; r < m; r++) {
+    Real row = magnitude(a[r * m]);
+    UNROLL
+    for (int c = 1; c < m; c++) row = larger(row, magnitude(a[r * m + c]));
+    scale = larger(scale, row);
+  }
+  scale_into(m, 1 / scale, a, out);
+  return scale;
+}

@@ -1,0 +1,120 @@
+/* The vector types, and the few operations on them that C's operators lack. Define LANES first.
+ *
+ * Every fused multiply-add is written out and the compiler may form no others
+ * (-ffp-contract=off), so a lane's bits are the same at every width that has the instruction. */
+#pragma once
+
+#include <math.h>
+
+#include "kernels/kernels.h"
+
+typedef double Real __attribute__((vector_size(8 * LANES), aligned(8)));
+typedef uint64_t Bits __attribute__((vector_size(8 * LANES), aligned(8))); /* a mask is 0 or ~0 */
+
+#define INLINE static inline __attribute__((always_inline))
+
+#if LANES == 8 && defined(__AVX512F__)
+#include <immintrin.h>
+#define ARITHMETIC "fused"
+INLINE Real multiply_add(Real a, Real b, Real c) { return _mm512_fmadd_pd(a, b, c); }
+INLINE Real root(Real a) { return _mm512_sqrt_pd(a); }
+INLINE Bits low_product(Bits a, Bits b) { return (Bits)_mm512_mul_epu32((__m512i)a, (__m512i)b); }
+INLINE bool any(Bits mask) { return _mm512_test_epi64_mask((__m512i)mask, (__m512i)mask); }
+#elif LANES == 4 && defined(__AVX2__)
+#include <immintrin.h>
+#define ARITHMETIC "fused"
+INLINE Real multiply_add(Real a, Real b, Real c) { return _mm256_fmadd_pd(a, b, c); }
+INLINE Real root(Real a) { return _mm256_sqrt_pd(a); }
+INLINE Bits low_product(Bits a, Bits b) { return (Bits)_mm256_mul_epu32((__m256i)a, (__m256i)b); }
+INLINE bool any(Bits mask) { return _mm256_movemask_pd((__m256d)mask); }
+#elif LANES == 2 && defined(__SSE2__)
+#include <emmintrin.h>
+#define ARITHMETIC "plain"
+INLINE Real multiply_add(Real a, Real b, Real c) { return a * b + c; }
+INLINE Real root(Real a) { return _mm_sqrt_pd(a); }
+INLINE Bits low_product(Bits a, Bits b) { return (Bits)_mm_mul_epu32((__m128i)a, (__m128i)b); }
+INLINE bool any(Bits mask) { return _mm_movemask_pd((__m128d)mask); }
+#else /* any CPU and width: loops over the lanes, which the compiler vectorises where it can */
+#ifdef PLAIN_ARITHMETIC
+#define ARITHMETIC "plain"
+INLINE Real multiply_add(Real a, Real b, Real c) { return a * b + c; }
+#else
+#define ARITHMETIC "fused"
+INLINE Real multiply_add(Real a, Real b, Real c) {
+  for (int lane = 0; lane < LANES; lane++) c[lane] = fma(a[lane], b[lane], c[lane]);
+  return c;
+}
+#endif
+INLINE Real root(Real a) {
+  for (int lane = 0; lane < LANES; lane++) a[lane] = sqrt(a[lane]);
+  return a;
+}
+INLINE Bits low_product(Bits a, Bits b) { return (a & UINT32_MAX) * (b & UINT32_MAX); }
+INLINE bool any(Bits mask) {
+  uint64_t all = 0;
+  for (int lane = 0; lane < LANES; lane++) all |= mask[lane];
+  return all;
+}
+#endif
+
+#define SIGN_BIT 0x8000000000000000U
+#define BITS_OF_ONE 0x3FF0000000000000U
+#define FRACTION_BITS 0x000FFFFFFFFFFFFFU
+
+INLINE Real splat(double a) { return a - (Real){0}; } /* unlike + 0, this is exact and free */
+INLINE Bits splat_bits(uint64_t a) { return a + (Bits){0}; }
+INLINE Bits above(Real a, Real b) { return (Bits)(a > b); }
+INLINE Real choose(Bits mask, Real yes, Real no) {
+  return (Real)((mask & (Bits)yes) | (~mask & (Bits)no));
+}
+INLINE Real magnitude(Real a) { return (Real)((Bits)a & ~SIGN_BIT); }
+INLINE Real larger(Real a, Real b) { return choose(above(a, b), a, b); }
+
+/* Small sizes get compile-time bounds and straight-line code. Sanitized builds and the scalar
+ * width keep the same arithmetic in loops, which compile many times faster. */
+enum { LARGEST_UNROLLED = 8 };
+#if LANES == 1 || defined(AMSMD_NO_UNROLLING)
+#define UNROLL
+#define WITH_FIXED_SIZE(size, function, ...) function(size, __VA_ARGS__)
+#else
+#ifdef __clang__
+#define UNROLL /* clang unrolls fixed bounds unasked, and a pragma would bloat the others */
+#else
+#define UNROLL _Pragma("GCC unroll 16")
+#endif
+#define WITH_FIXED_SIZE(size, function, ...)     \
+  switch (size) {                                \
+    case 1: function(1, __VA_ARGS__); break;     \
+    case 2: function(2, __VA_ARGS__); break;     \
+    case 3: function(3, __VA_ARGS__); break;     \
+    case 4: function(4, __VA_ARGS__); break;     \
+    case 5: function(5, __VA_ARGS__); break;     \
+    case 6: function(6, __VA_ARGS__); break;     \
+    case 7: function(7, __VA_ARGS__); break;     \
+    case 8: function(8, __VA_ARGS__); break;     \
+    default: function(size, __VA_ARGS__); break; \
+  }
+#endif
+
+/* c[0] + c[1] x + …, as two chains in x² for half the latency. `count` is even. */
+INLINE Real polynomial(Real x, const double *c, int count) {
+  const Real square = x * x;
+  Real even = splat(c[count - 2]), odd = splat(c[count - 1]);
+  UNROLL
+  for (int k = count - 4; k >= 0; k -= 2) {
+    even = multiply_add(even, square, splat(c[k]));
+    odd = multiply_add(odd, square, splat(c[k + 1]));
+  }
+  return multiply_add(odd, x, even);
+}
+
+/* For positive normal x. With x = 2^k f and f in [√½, √2), log f = 2 atanh((f − 1)/(f + 1)).
+ * A vector maths library would not promise the same bits on every CPU. */
+INLINE Real logarithm(Real x) {
+  static const double series[] = {2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
+                                  2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
+  const Bits lowest = (Bits)splat(M_SQRT1_2), shifted = (Bits)x + (BITS_OF_ONE - lowest);
+  const Real k = (Real)(shifted >> 52 | (Bits)splat(0x1p52)) - (0x1p52 + 1023);
+  const Real f = (Real)((shifted & FRACTION_BITS) + lowest), s = (f - 1) / (f + 1);
+  return multiply_add(s, polynomial(s * s, series, 10), k * M_LN2);
+}

@@ -1,0 +1,126 @@
+/* The least eigenvalue: Householder's reduction to tridiagonal form, then Laguerre's iteration
+ * from below. Unlike the characteristic polynomial's coefficients, the tridiagonal form keeps
+ * full accuracy at repeated eigenvalues, and F has those at every equilibrium. */
+#pragma once
+
+#include "kernels/simd/elementwise.h"
+#include "kernels/simd/products.h"
+
+#define EIGENVALUE_TOLERANCE 1e-14 /* of the largest entry */
+#define NEGLIGIBLE_SQUARE 1e-60
+enum { MOST_LAGUERRE_STEPS = 2000 }; /* an eigenvalue of multiplicity k takes about 32 √k */
+
+/* Sets v and returns β, such that I − β v v† clears column k below its subdiagonal. */
+INLINE Real reflector(int m, int k, const Real *a, Complex *v, Real *coupling) {
+  Real square = {0};
+  UNROLL
+  for (int r = m - 1; r > k; r--) square = add_square(square, v[r] = lower_entry(m, a, r, k));
+  *coupling = square;
+  /* v starts with x + ‖column‖ x/|x|. A vanishing x has no phase, so give it one. */
+  const Bits has_phase =
+      above(add_square(splat(0), v[k + 1]), splat(NEGLIGIBLE_SQUARE * NEGLIGIBLE_SQUARE));
+  v[k + 1].re = choose(has_phase, v[k + 1].re, splat(2 * NEGLIGIBLE_SQUARE));
+  const Real head = add_square(splat(0), v[k + 1]), both = root(head * square);
+  v[k + 1] = times_real(v[k + 1], 1 + both / head);
+  return choose(above(square, splat(NEGLIGIBLE_SQUARE)), 1 / (square + both), splat(0));
+}
+
+/* A ← (I − β v v†) A (I − β v v†) = A − v w† − w v†, on the rows and columns from `first`. */
+INLINE void reflect(int m, int first, Real beta, const Complex *restrict v, Complex *restrict w,
+                    Real *restrict a) {
+  Real overlap = {0};
+  UNROLL
+  for (int r = first; r < m; r++) {
+    Complex sum = times_real(v[r], a[r * m + r]);
+    UNROLL
+    for (int c = first; c < r; c++)
+      sum = add_product(sum, v[c], conjugate(lower_entry(m, a, r, c)));
+    UNROLL
+    for (int c = r + 1; c < m; c++) sum = add_product(sum, v[c], lower_entry(m, a, c, r));
+    w[r] = times_real(sum, beta);
+    overlap += add_product((Complex){0}, w[r], v[r]).re;
+  }
+  UNROLL
+  for (int r = first; r < m; r++) {
+    w[r] = add_multiple(w[r], v[r], overlap * (-0.5 * beta));
+    UNROLL
+    for (int c = first; c < r; c++)
+      set_lower_entry(
+          m, a, r, c,
+          subtract_product(subtract_product(lower_entry(m, a, r, c), v[r], w[c]), w[r], v[c]));
+    a[r * m + r] -= 2 * add_product((Complex){0}, v[r], w[r]).re;
+  }
+}
+
+/* Destroys A. coupling[k] is the squared modulus of the entry below diagonal[k]. */
+INLINE void tridiagonalise(int m, Real *a, Real *diagonal, Real *coupling, Complex *scratch) {
+  UNROLL
+  for (int k = 0; k + 2 < m; k++)
+    reflect(m, k + 1, reflector(m, k, a, scratch, &coupling[k]), scratch, scratch + m, a);
+  coupling[m - 2] = add_square(splat(0), lower_entry(m, a, m - 1, m - 2));
+  UNROLL
+  for (int k = 0; k < m; k++) diagonal[k] = a[k * m + k];
+}
+
+/* Moves x up towards the least eigenvalue in the `open` lanes; returns those still open.
+ *
+ * The pivots q of T − xI multiply to the characteristic polynomial. With u = −q′/q and v = −q″/q,
+ * S₁ = Σ 1/(λ − x) = Σ u and S₂ = Σ 1/(λ − x)² = Σ (u² + v): sums of positive terms while x is
+ * below every λ. Laguerre's step never passes the root, and S₁/S₂ never falls short of it. */
+INLINE Bits laguerre_step(int m, const Real *diagonal, const Real *coupling, Bits open, Real *x) {
+  Real pivot = diagonal[0] - *x, inverse = 1 / pivot;
+  Real u = inverse, v = {0}, s1 = u, s2 = u * u;
+  open &= above(pivot, splat(NEGLIGIBLE_SQUARE));
+  UNROLL
+  for (int k = 1; k < m; k++) {
+    const Real t = coupling[k - 1] * inverse;
+    pivot = (diagonal[k] - *x) - t;
+    open &= above(pivot, splat(NEGLIGIBLE_SQUARE));
+    inverse = 1 / pivot;
+    v = t * multiply_add(u + u, u, v) * inverse;
+    u = multiply_add(t, u, splat(1)) * inverse;
+    s1 += u, s2 += multiply_add(u, u, v);
+  }
+  const Real spread = magnitude(multiply_add(splat(m), s2, -s1 * s1));
+  const Real step = (double)m / (s1 + root((m - 1.0) * spread));
+  *x = choose(open, *x + step, *x);
+  return open & above(s1, (step + EIGENVALUE_TOLERANCE) * s2);
+}
+
+INLINE void refine_least(int m, int count, const Real *tridiagonals, Real *least) {
+  Bits open[MAX_GROUP];
+  for (int k = 0; k < count; k++) open[k] = ~(Bits){0};
+  for (int step = 0, busy = count; busy; step++) {
+    busy = 0;
+    for (int k = 0; k < count; k++) {
+      if (!any(open[k])) continue;
+      const Real *diagonal = tridiagonals + 2 * k * m;
+      if (step == MOST_LAGUERRE_STEPS)
+        least[k] = choose(open[k], splat(NAN), least[k]);
+      else
+        open[k] = laguerre_step(m, diagonal, diagonal + m, open[k], &least[k]), busy++;
+    }
+  }
+}
+
+INLINE void least_eigenvalues_sized(int m, int count, const Real *a, Real *least, Real *scratch) {
+  Real mean[MAX_GROUP], scale[MAX_GROUP];
+  Real *work = scratch + 2 * count * m;
+  for (int k = 0; k < count; k++) {
+    mean[k] = remove_trace(m, a + k * m * m, work);
+    scale[k] = normalise_entries(m, work, work);
+    /* Rounding leaves a trace, which matters when A is nearly a multiple of I. */
+    mean[k] = multiply_add(scale[k], remove_trace(m, work, work), mean[k]);
+    /* A lower bound for any trace-free matrix, and exact up to 2 × 2. */
+    least[k] = -root(inner(m, work, work) * (1 - 1.0 / m));
+    Real *diagonal = scratch + 2 * k * m;
+    if (m > 2) tridiagonalise(m, work, diagonal, diagonal + m, (Complex *)(work + m * m));
+  }
+  if (m > 2) refine_least(m, count, scratch, least);
+  for (int k = 0; k < count; k++) least[k] = multiply_add(scale[k], least[k], mean[k]);
+}
+
+static void least_eigenvalues(int m, int count, const double *a, double *least, double *scratch) {
+  WITH_FIXED_SIZE(m, least_eigenvalues_sized, count, (const Real *)a, (Real *)least,
+                  (Real *)scratch);
+}

@@ -1,0 +1,26 @@
+/* One vector back end. Define LANES, KERNELS and KERNELS_NAME, then include this file. */
+#include "kernels/simd/elementwise.h"
+#include "kernels/simd/jacobi.h"
+#include "kernels/simd/least_eigenvalue.h"
+#include "kernels/simd/log_det.h"
+#include "kernels/simd/mirror.h"
+#include "kernels/simd/normals.h"
+#include "kernels/simd/products.h"
+
+const Kernels KERNELS = {
+    .name = KERNELS_NAME,
+    .arithmetic = ARITHMETIC,
+    .lanes = LANES,
+    .normals = normals,
+    .add_scaled = add_scaled,
+    .blend = blend,
+    .add_noise = add_noise,
+    .add_inner = add_inner,
+    .linear_map = linear_map,
+    .add_congruence = add_congruence,
+    .log_det_gradient = log_det_gradient,
+    .mirror = mirror,
+    .least_eigenvalues = least_eigenvalues,
+    .eigen = eigen,
+    .compose = compose,
+};
