@@ -1,0 +1,32 @@
+/* Matrix stochastic mirror descent, with and without averaging (Majlesinasab, Yousefian and
+ * Feizollahi, "A first-order method for monotone stochastic variational inequalities on
+ * semidefinite matrix spaces"), and matrix exponential learning (Mertikopoulos, Belmega, Negrel
+ * and Sanguinetti, 2017). All three are one recurrence, and differ only in their defaults:
+ *
+ *   Y ← Y − η_t (Φ(X) + λ X),   X ← p exp(Y) / tr exp(Y) */
+#include "methods/method.h"
+
+static void advance(Trajectory *trajectory, Batch *batch, int64_t t) {
+  double *y = trajectory->memory[0];
+  batch_sample(batch, trajectory->point, (Draw){t, 0}, trajectory->lambda, trajectory->sample);
+  blocks_add(batch, -step_size(trajectory, t), trajectory->sample, y);
+  blocks_mirror(batch, y, trajectory->point);
+  batch_lift(batch, trajectory->point);
+}
+
+static const Parameter am_smd_keys[] = {
+    STEP_PARAMETERS("0.5"), LAMBDA_PARAMETER("0", 0), REPORT_PARAMETERS("step"), {0}};
+static const Parameter m_smd_keys[] = {
+    STEP_PARAMETERS("0.5"), LAMBDA_PARAMETER("0", 0), REPORT_PARAMETERS("none"), {0}};
+static const Parameter mel_keys[] = {
+    STEP_PARAMETERS("1"), LAMBDA_PARAMETER("0.5", KEY_LABELLED), REPORT_PARAMETERS("none"), {0}};
+
+const Method am_smd_method = {"am-smd",    "the paper's averaged matrix mirror descent",
+                              am_smd_keys, .samples = 1,
+                              .memory = 1, .advance = advance};
+const Method m_smd_method = {"m-smd",     "the same trajectory, not averaged",
+                             m_smd_keys,  .samples = 1,
+                             .memory = 1, .advance = advance};
+const Method mel_method = {"mel",       "matrix exponential learning, regularised",
+                           mel_keys,    .samples = 1,
+                           .memory = 1, .advance = advance};

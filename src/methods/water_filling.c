@@ -1,0 +1,31 @@
+/* Simultaneous MIMO iterative water-filling (Scutari, Palomar and Barbarossa, "The MIMO iterative
+ * waterfilling algorithm", 2009). Every link moves towards its best reply to the others, as it
+ * sees them through the noise Z:
+ *
+ *   X_i ← damping · X_i + (1 − damping) · water-fill(H_ii† W_−i⁻¹ H_ii + Z_i) */
+#include "methods/method.h"
+
+static void advance(Trajectory *trajectory, Batch *batch, int64_t t) {
+  double *gains = trajectory->sample, *reply = trajectory->memory[0];
+  const double share = 1 - setting_number(trajectory->settings, "damping");
+  batch->model->problem->gains(batch, trajectory->point, gains);
+  batch_add_noise(batch, (Draw){t, 0}, gains);
+  blocks_water_fill(batch, gains, reply);
+  batch->kernels->blend(batch->model->dimension, share, reply, trajectory->point);
+  batch_lift(batch, trajectory->point);
+}
+
+static const Parameter keys[] = {
+    {"damping", TYPE_REAL, KEY_SWEEP, .fallback = "0", .most = 0.999999,
+     .help = "the share of the old point that a step keeps"},
+    REPORT_PARAMETERS("none"),
+    {0},
+};
+
+const Method water_filling_method = {"water-filling",
+                                     "simultaneous iterative water-filling; MIMO only",
+                                     keys,
+                                     .samples = 1,
+                                     .memory = 1,
+                                     .needs_gains = true,
+                                     .advance = advance};

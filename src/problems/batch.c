@@ -1,0 +1,128 @@
+#include "problems/batch.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "kernels/random.h"
+#include "problems/blocks.h"
+
+static size_t normal_pairs(const Model *model) { return (model->dimension + 1) / 2; }
+
+static size_t spectrum_length(const Model *model) {
+  return (size_t)model->largest_block * (2 * model->largest_block + 1);
+}
+
+double batch_length(const Model *model) {
+  return (double)(model->state_length + kernel_scratch_length(model->widest) +
+                  spectrum_length(model) + normal_pairs(model) * 2 * (MAX_SAMPLES + 1));
+}
+
+bool batch_create(Batch *batch, const Model *model, const Kernels *kernels, uint64_t seed,
+                  Arena *arena, Error *error) {
+  const size_t lanes = kernels->lanes, normals = 2 * normal_pairs(model) * lanes;
+  *batch = (Batch){.model = model, .kernels = kernels, .lanes = kernels->lanes, .seed = seed};
+  for (int sample = 0; sample < MAX_SAMPLES; sample++)
+    if (!ALLOCATE(arena, batch->normals[sample], normals, error)) return false;
+  return ALLOCATE(arena, batch->spare_normals, normals, error) &&
+         ALLOCATE(arena, batch->state, model->state_length * lanes, error) &&
+         ALLOCATE(arena, batch->spectrum, spectrum_length(model) * lanes, error) &&
+         ALLOCATE(arena, batch->scratch, kernel_scratch_length(model->widest) * lanes, error);
+}
+
+void batch_begin(Batch *batch, const LaneSet *set) {
+  batch->set.count = set->count;
+  for (int lane = 0; lane < batch->lanes; lane++) {
+    const int source = MIN(lane, set->count - 1);
+    batch->set.path[lane] = set->path[source];
+    batch->deviation[lane] = sqrt(set->sigma[source]);
+  }
+  for (int sample = 0; sample < MAX_SAMPLES; sample++) batch->normals_iteration[sample] = -1;
+  batch->halted = false;
+  batch->error.kind = ERROR_NONE;
+  if (batch->model->problem->begin) batch->model->problem->begin(batch);
+}
+
+double *batch_points(const Batch *batch, size_t count, Arena *arena, Error *error) {
+  return arena_alloc(arena, count * point_length(batch->model) * batch->lanes, sizeof(double),
+                     error);
+}
+
+void batch_fail(Batch *batch, int lane, ErrorKind kind, const char *cause) {
+  if (batch->halted) return;
+  error_set(&batch->error, kind, "%s", cause);
+  batch->halted = true;
+  batch->failed_lane = lane;
+}
+
+void batch_lift(Batch *batch, double *point) {
+  if (batch->model->problem->lift) batch->model->problem->lift(batch, point);
+}
+
+/* Lanes that run one path at several σ need the same normals. When few paths are distinct, each
+ * is given several lanes of the generator, which draw a part each, and the parts are dealt out. */
+static void draw_normals(Batch *batch, Draw draw, double *out) {
+  const size_t lanes = batch->lanes, pairs = normal_pairs(batch->model);
+  Counters counters = {batch->seed, STREAM_NOISE + draw.sample, (uint32_t)draw.iteration, {0}, {0}};
+  size_t slot[MAX_LANES], distinct = 0;
+  for (size_t lane = 0; lane < lanes; lane++) {
+    distinct += lane == 0 || batch->set.path[lane] != batch->set.path[lane - 1];
+    slot[lane] = distinct - 1;
+    counters.path[lane] = (uint32_t)batch->set.path[lane];
+  }
+  const size_t parts = lanes / MAX(distinct, 1), share = (pairs + parts - 1) / MAX(parts, 1);
+  if (parts <= 1) {
+    batch->kernels->normals(&counters, pairs, out);
+    return;
+  }
+  for (size_t lane = 0; lane < lanes; lane++)
+    for (size_t part = 0; part < parts; part++) {
+      counters.path[slot[lane] * parts + part] = (uint32_t)batch->set.path[lane];
+      counters.first_pair[slot[lane] * parts + part] = (uint32_t)(part * share);
+    }
+  batch->kernels->normals(&counters, share, batch->spare_normals);
+  for (size_t first = 0, part = 0; first < 2 * pairs; first += 2 * share, part++)
+    for (size_t lane = 0; lane < lanes; lane++) {
+      const double *from = batch->spare_normals + slot[lane] * parts + part;
+      const size_t count = MIN(2 * share, 2 * pairs - first);
+      for (size_t k = 0; k < count; k++) out[(first + k) * lanes + lane] = from[k * lanes];
+    }
+}
+
+void batch_add_noise(Batch *batch, Draw draw, double *out) {
+  bool noisy = false;
+  for (int lane = 0; lane < batch->lanes; lane++) noisy |= batch->deviation[lane] > 0;
+  if (!noisy) return;
+  double *normals = batch->normals[draw.sample];
+  if (batch->normals_iteration[draw.sample] != draw.iteration) draw_normals(batch, draw, normals);
+  batch->normals_iteration[draw.sample] = draw.iteration;
+  for (int k = 0; k < batch->model->block_count; k++)
+    batch->kernels->add_noise(batch->model->blocks[k].size, batch->deviation,
+                              normals + block_at(batch, k), out + block_at(batch, k));
+}
+
+/* The slack is no part of the user's X, so λX has no entry there. */
+static void regularise(Batch *batch, double lambda, const double *point, double *out) {
+  blocks_add(batch, lambda, point, out);
+  for (int k = 0; k < batch->model->block_count; k++) {
+    const Block *block = &batch->model->blocks[k];
+    const size_t corner = block->offset + (size_t)block->size * block->size - 1;
+    if (block->slack) memset(out + corner * batch->lanes, 0, batch->lanes * sizeof *out);
+  }
+}
+
+void batch_sample(Batch *batch, const double *point, Draw draw, double lambda, double *out) {
+  const Problem *problem = batch->model->problem;
+  if (problem->sample) {
+    problem->sample(batch, point, draw, out);
+  } else {
+    problem->evaluate(batch, point, out, NULL);
+    batch_add_noise(batch, draw, out);
+  }
+  if (lambda != 0) regularise(batch, lambda, point, out);
+}
+
+void batch_measure(Batch *batch, const double *point, double *f, double *values) {
+  const Problem *problem = batch->model->problem;
+  problem->evaluate(batch, point, f, problem->gap_units ? values + batch->lanes : values);
+  if (problem->gap_units) blocks_gap(batch, point, f, values);
+}

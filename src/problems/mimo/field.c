@@ -1,0 +1,157 @@
+/* F and the throughputs of the MIMO game:
+ *   F_i = −H_ii† (I + interference + signal)⁻¹ H_ii
+ *   R_i = log det(I + interference + signal) − log det(I + interference) */
+#include <string.h>
+
+#include "kernels/backends.h"
+#include "problems/blocks.h"
+#include "problems/mimo/network.h"
+
+/* With shared channels X → H X H† is one real matrix: m²n² multiply-adds, against 4m²n + 2mn² and
+ * more loads for the two complex products. It pays for few antennas, while it fits in the cache. */
+bool field_prefers_maps(const Network *network) {
+  double mapped = 0, multiplied = 0;
+  if (network->per_path || network->count > 256) return false;
+  for (int rx = 0; rx < network->count; rx++)
+    for (int tx = 0; tx < network->count; tx++) {
+      const double n = network->links[rx].rx_antennas, m = network->links[tx].tx_antennas;
+      mapped += m * m * n * n, multiplied += 4 * m * m * n + 2 * m * n * n + 4 * m * n + 100;
+    }
+  return mapped <= multiplied && mapped * sizeof(double) <= 4e6;
+}
+
+static ComplexMatrix channel_in(const Network *network, const double *channels, size_t lanes,
+                                int rx, int tx) {
+  return (ComplexMatrix){network->links[rx].rx_antennas, network->links[tx].tx_antennas,
+                         !network->per_path, channels + channel_offset(network, rx, tx) * lanes};
+}
+
+static ComplexMatrix channel(const Batch *batch, int rx, int tx) {
+  const Network *network = batch->model->data;
+  return network->per_path ? channel_in(network, batch->state, batch->lanes, rx, tx)
+                           : channel_in(network, network->channels, 1, rx, tx);
+}
+
+/* Column c of the map is the image of the packed matrix with a 1 at c. */
+static void tabulate(const ComplexMatrix *h, double *map, size_t row_length, double *work) {
+  const size_t rows = (size_t)h->rows * h->rows, columns = (size_t)h->columns * h->columns;
+  double *x = work, *w = x + columns;
+  for (size_t c = 0; c < columns; c++) {
+    memset(work, 0, (rows + columns) * sizeof *work);
+    x[c] = 1;
+    scalar_kernels.add_congruence(h, x, w, w + rows);
+    for (size_t r = 0; r < rows; r++) map[r * row_length + c] = w[r];
+  }
+}
+
+static bool build_maps(Model *model, Network *network, Error *error) {
+  double *work;
+  if (!ALLOCATE(&model->arena, work, 2 * kernel_scratch_length(model->widest), error) ||
+      !ALLOCATE(&model->arena, network->interference_map, network->signal_offset * model->dimension,
+                error))
+    return false;
+  for (int rx = 0; rx < network->count; rx++) {
+    Link *link = &network->links[rx];
+    const size_t columns = (size_t)link->tx_antennas * link->tx_antennas;
+    double *rows = network->interference_map + link->image_offset * model->dimension;
+    if (!ALLOCATE(&model->arena, link->signal_map, columns * link->rx_antennas * link->rx_antennas,
+                  error))
+      return false;
+    for (int tx = 0; tx < network->count; tx++) {
+      const ComplexMatrix h = channel_in(network, network->channels, 1, rx, tx);
+      if (tx == rx)
+        tabulate(&h, link->signal_map, columns, work);
+      else
+        tabulate(&h, rows + model->blocks[tx].offset, model->dimension, work);
+    }
+  }
+  return true;
+}
+
+bool field_build(Model *model, Error *error) {
+  Network *network = model->data;
+  if (network->per_path) return true;
+  if (!ALLOCATE(&model->arena, network->channels, channels_length(network), error)) return false;
+  for (int rx = 0; rx < network->count; rx++)
+    for (int tx = 0; tx < network->count; tx++)
+      channel_draw(network, 0, rx, tx, 1, network->channels + channel_offset(network, rx, tx));
+  return !network->mapped || build_maps(model, network, error);
+}
+
+void field_begin(Batch *batch) {
+  const Network *network = batch->model->data;
+  if (!network->per_path) return;
+  const double work = 200.0 * batch->lanes * network->most_rx * network->most_tx;
+  for (int rx = 0; rx < network->count; rx++)
+    for (int tx = 0; tx < network->count && batch_proceed(batch, work); tx++)
+      for (int lane = 0; lane < batch->lanes; lane++)
+        channel_draw(network, batch->set.path[lane], rx, tx, batch->lanes,
+                     batch->state + channel_offset(network, rx, tx) * batch->lanes + lane);
+}
+
+/* Where they start in a point, in doubles. */
+static size_t interference_at(const Batch *batch, int link) {
+  const Network *network = batch->model->data;
+  return (batch->model->dimension + network->links[link].image_offset) * batch->lanes;
+}
+
+static size_t signal_at(const Batch *batch, int link) {
+  const Network *network = batch->model->data;
+  return interference_at(batch, link) + network->signal_offset * batch->lanes;
+}
+
+static void lift_by_maps(Batch *batch, double *point) {
+  const Network *network = batch->model->data;
+  batch->kernels->linear_map(network->signal_offset, batch->model->dimension,
+                             network->interference_map, point, point + interference_at(batch, 0));
+  for (int k = 0; k < network->count; k++) {
+    const size_t n = network->links[k].rx_antennas, m = network->links[k].tx_antennas;
+    batch->kernels->linear_map(n * n, m * m, network->links[k].signal_map,
+                               point + block_at(batch, k), point + signal_at(batch, k));
+  }
+}
+
+static void lift_by_products(Batch *batch, double *point) {
+  const Network *network = batch->model->data;
+  const double work = kernel_work(batch->model->widest);
+  memset(point + interference_at(batch, 0), 0,
+         batch->model->image_length * batch->lanes * sizeof *point);
+  for (int rx = 0; rx < network->count; rx++)
+    for (int tx = 0; tx < network->count && batch_proceed(batch, work); tx++) {
+      const ComplexMatrix h = channel(batch, rx, tx);
+      double *sum = point + (tx == rx ? signal_at(batch, rx) : interference_at(batch, rx));
+      batch->kernels->add_congruence(&h, point + block_at(batch, tx), sum, batch->scratch);
+    }
+}
+
+void field_lift(Batch *batch, double *point) {
+  const Network *network = batch->model->data;
+  (network->mapped ? lift_by_maps : lift_by_products)(batch, point);
+}
+
+/* Sets out_i = −H_ii† W⁻¹ H_ii, where W holds the link's own signal or not. */
+static void gradients(Batch *batch, const double *point, bool with_signal, double *out,
+                      double *rates) {
+  const double work = kernel_work(batch->model->widest);
+  for (int k = 0; k < batch->model->block_count && batch_proceed(batch, work); k++) {
+    const ComplexMatrix h = channel(batch, k, k);
+    batch->kernels->log_det_gradient(
+        &h, point + interference_at(batch, k), with_signal ? point + signal_at(batch, k) : NULL,
+        out + block_at(batch, k), rates ? rates + (size_t)k * batch->lanes : NULL, batch->scratch);
+  }
+}
+
+void field_evaluate(Batch *batch, const double *point, double *f, double *measurements) {
+  const size_t links = batch->model->block_count, lanes = batch->lanes;
+  gradients(batch, point, true, f, measurements);
+  for (size_t lane = 0; measurements && lane < lanes; lane++) {
+    double sum = 0;
+    for (size_t k = 0; k < links; k++) sum += measurements[k * lanes + lane];
+    measurements[links * lanes + lane] = sum;
+  }
+}
+
+void field_gains(Batch *batch, const double *point, double *out) {
+  gradients(batch, point, false, out, NULL);
+  for (size_t k = 0; k < batch->model->dimension * batch->lanes; k++) out[k] = -out[k];
+}

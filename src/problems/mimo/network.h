@@ -1,0 +1,70 @@
+/* What the files of the MIMO game share.
+ *
+ * H_ij is the channel to receiver i from transmitter j, over unit receiver noise. A point's image
+ * is each link's interference Σ_{j≠i} H_ij X_j H_ij†, then each link's signal H_ii X_i H_ii†.
+ * They are kept apart because a strong signal would swamp the interference in their sum. */
+#pragma once
+
+#include "problems/batch.h"
+
+/* The axes of a channel array once it is loaded, in order. An absent one has size 1. */
+enum { AXIS_DRAW, AXIS_RX, AXIS_TX, AXIS_RX_ANTENNA, AXIS_TX_ANTENNA };
+
+typedef struct {
+  int tx_antennas, rx_antennas;
+  size_t tx_before, rx_before; /* antennas of the earlier links */
+  size_t image_offset;         /* of its interference */
+  double *signal_map;          /* X_i → signal, if the network is `mapped` */
+} Link;
+
+typedef struct {
+  double x, y; /* km */
+} Position;
+
+typedef struct {
+  int count;
+  Link *links;
+  size_t tx_total, rx_total; /* antennas */
+  size_t signal_offset;      /* from a link's interference to its signal */
+  int most_tx, most_rx;
+
+  /* Channels come from an array, or are drawn from distances, which positions may give. */
+  const Array *array;
+  const double *distances; /* [transmitter][receiver] */
+  Position *transmitters, *receivers;
+  double path_loss, noise;
+  uint64_t seed;
+
+  bool per_path;    /* each lane has its own channels, in batch->state */
+  double *channels; /* otherwise all share these */
+  bool mapped;      /* X → image is applied as real matrices, not as H X H† */
+  double *interference_map;
+} Network;
+
+/* geometry.c */
+bool geometry_plan(Model *model, Network *network, Error *error);
+double geometry_distance(const Network *network, int rx, int tx);
+
+/* channels.c */
+size_t channel_offset(const Network *network, int rx, int tx); /* in entries */
+size_t channels_length(const Network *network);
+
+/* Writes H for that path to every `stride`-th double, row by row. */
+void channel_draw(const Network *network, int64_t path, int rx, int tx, size_t stride, double *out);
+
+/* The mean |entry|² of the direct channel: expected, or of the array's first draw. */
+double channel_direct_gain(const Network *network, int link);
+
+/* Whether the array has only zeros beyond the links' antennas. */
+bool channels_fit_antennas(const Network *network);
+
+/* field.c */
+bool field_prefers_maps(const Network *network);
+bool field_build(Model *model, Error *error);
+void field_begin(Batch *batch);
+void field_lift(Batch *batch, double *point);
+void field_evaluate(Batch *batch, const double *point, double *f, double *measurements);
+void field_gains(Batch *batch, const double *point, double *out);
+
+/* describe.c */
+bool network_describe(const Model *model, CaseSlot slot, Error *error);
