@@ -1,0 +1,94 @@
+#include "io/grid.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/text.h"
+
+static bool is_blank_or_comment(const char *line) {
+  const char first = line[strspn(line, " \t")];
+  return !line[strspn(line, " \t,;\"")] || first == '#' || first == '%' ||
+         strncasecmp(line, "sep=", 4) == 0;
+}
+
+/* A comma may also be a decimal mark, so it separates only if nothing else does. */
+static char find_separator(const char *line) {
+  bool quoted = false, comma = false, tab = false, spaced_comma = false, spaced_numbers = false;
+  line += strspn(line, " \t");
+  for (const char *at = line; *at; at++) {
+    quoted ^= *at == '"';
+    if (quoted) continue;
+    const char next = at[1 + strspn(at + 1, " \t")];
+    if (*at == ';') return ';';
+    comma |= *at == ',';
+    tab |= *at == '\t' && next;
+    spaced_comma |= *at == ',' && next != at[1];
+    spaced_numbers |= isdigit((unsigned char)*at) && at[1] == ' ' &&
+                      (isdigit((unsigned char)next) || next == '-');
+    if (*at == ' ') at += strspn(at, " ") - 1;
+  }
+  if (spaced_comma || (comma && !tab && !spaced_numbers)) return ',';
+  return tab ? '\t' : ' ';
+}
+
+/* Ends the cell at *cursor, and moves past it; to NULL after the last. */
+static char *cut_cell(char **cursor, char separator) {
+  const bool blanks_separate = separator == ' ' || separator == '\t';
+  char *cell = *cursor + strspn(*cursor, " \t"), *from = cell, *to = cell;
+  for (bool quoted = false; *from; from++) {
+    if (!quoted && (*from == separator || (blanks_separate && *from == '\t'))) break;
+    if (*from == '"')
+      quoted = !quoted;
+    else
+      *to++ = *from;
+  }
+  *cursor = *from ? from + 1 : NULL;
+  *to = '\0';
+  return trim(cell);
+}
+
+static bool split_row(Row *row, char separator, size_t most, Arena *arena, Error *error) {
+  char *cursor = row->cells[0];
+  size_t used = 0;
+  for (row->count = 0; cursor; row->count++) {
+    char *cell = cut_cell(&cursor, separator);
+    if (row->count >= most && *cell)
+      return REFUSE(error, "this row has over %zu cells, which is past the limit", most);
+    if (row->count >= most) continue;
+    if (!GROW(arena, row->cells, row->count, error)) return false;
+    row->cells[row->count] = cell;
+    if (*cell) used = row->count + 1;
+  }
+  row->count = used;
+  return true;
+}
+
+/* Each row starts as one cell that holds its whole line. */
+static bool split_lines(char *text, size_t most, Grid *grid, size_t *line, Arena *arena,
+                        Error *error) {
+  for (char *next = text; (text = next); ++*line) {
+    if ((next = strchr(text, '\n'))) *next++ = '\0';
+    if (is_blank_or_comment(text)) continue;
+    if (grid->count == most)
+      return REFUSE(error, "the table has over %zu rows, which is past the limit", most);
+    if (!GROW(arena, grid->rows, grid->count, error)) return false;
+    Row *row = &grid->rows[grid->count++];
+    if (!ALLOCATE(arena, row->cells, 1, error)) return false;
+    row->line = *line, row->cells[0] = text;
+  }
+  return true;
+}
+
+bool grid_split(char *text, const char *name, size_t most, Grid *grid, Arena *arena, Error *error) {
+  size_t line = 1;
+  *grid = (Grid){0};
+  bool ok = split_lines(text, most, grid, &line, arena, error);
+  /* The last line is surely data, where the first may be a title. */
+  if (ok && grid->count) grid->separator = find_separator(grid->rows[grid->count - 1].cells[0]);
+  for (size_t k = 0; ok && k < grid->count; k++) {
+    line = grid->rows[k].line;
+    ok = split_row(&grid->rows[k], grid->separator, most, arena, error);
+  }
+  return ok || FAIL_IN(error, "%s:%zu", name, line);
+}

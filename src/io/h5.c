@@ -1,0 +1,87 @@
+#include "io/h5.h"
+
+void h5_start(void) {
+  (void)H5dont_atexit(); /* fails only when it has been called before */
+  (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+static hid_t unlocked_access(void) {
+  h5_start();
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  if (access < 0 || H5Pset_file_locking(access, false, true) >= 0) return access;
+  h5_release(access);
+  return H5I_INVALID_HID;
+}
+
+hid_t h5_open(const char *path) {
+  const hid_t access = unlocked_access();
+  const hid_t file = access < 0 ? access : H5Fopen(path, H5F_ACC_RDONLY, access);
+  h5_release(access);
+  return file;
+}
+
+/* The 1.8 format has checksums on its headers, and every analysis tool reads it. */
+hid_t h5_create(const char *path) {
+  const hid_t access = unlocked_access();
+  const bool ready =
+      access >= 0 && H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0;
+  const hid_t file = ready ? H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access) : H5I_INVALID_HID;
+  h5_release(access);
+  return file;
+}
+
+void h5_release(hid_t handle) {
+  if (handle >= 0) (void)H5Idec_ref(handle);
+}
+
+hid_t h5_text_type(void) {
+  const hid_t type = H5Tcopy(H5T_C_S1);
+  if (type < 0 || (H5Tset_size(type, H5T_VARIABLE) >= 0 && H5Tset_cset(type, H5T_CSET_UTF8) >= 0))
+    return type;
+  h5_release(type);
+  return H5I_INVALID_HID;
+}
+
+const char *h5_text_attribute(hid_t object, const char *name, Arena *arena) {
+  if (H5Aexists(object, name) <= 0) return NULL;
+  const hid_t attribute = H5Aopen(object, name, H5P_DEFAULT), space = H5Aget_space(attribute),
+              type = H5Aget_type(attribute);
+  const char *copy = NULL;
+  char *text = NULL;
+  if (H5Tis_variable_str(type) > 0 && H5Sget_simple_extent_npoints(space) == 1 &&
+      H5Aread(attribute, type, &text) >= 0)
+    copy = arena_printf(arena, &(Error){0}, "%s", text ? text : "");
+  H5free_memory(text);
+  h5_release(type), h5_release(space), h5_release(attribute);
+  return copy;
+}
+
+int h5_shape(hid_t dataset, int most, size_t *shape) {
+  hsize_t sizes[H5S_MAX_RANK];
+  const hid_t space = H5Dget_space(dataset);
+  const int rank = space < 0 ? -1 : H5Sget_simple_extent_dims(space, sizes, NULL);
+  h5_release(space);
+  if (rank > most) return -1;
+  for (int axis = 0; axis < rank; axis++) shape[axis] = sizes[axis];
+  return rank;
+}
+
+typedef struct {
+  H5Visitor *visit;
+  void *context;
+} Visit;
+
+/* Links to other files are not followed. */
+static herr_t visit_link(hid_t group, const char *path, const H5L_info_t *link, void *context) {
+  const Visit *visit = context;
+  if (link->type != H5L_TYPE_HARD) return 0;
+  const hid_t object = H5Oopen(group, path, H5P_DEFAULT);
+  const bool ok = object >= 0 && (H5Iget_type(object) != H5I_DATASET ||
+                                  visit->visit(object, path, visit->context));
+  h5_release(object);
+  return ok ? 0 : -1;
+}
+
+bool h5_visit_datasets(hid_t file, H5Visitor *visit, void *context) {
+  return H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, visit_link, &(Visit){visit, context}) >= 0;
+}

@@ -1,0 +1,32 @@
+/* Small helpers over HDF5, for the readers and the writer. */
+#pragma once
+
+#include <hdf5.h>
+
+#include "base/text.h"
+
+/* Call before any other HDF5 function. Silences its own reports, and keeps it from cleaning up at
+ * exit, where version 1.10 crashes after a close that failed on a full disk. */
+void h5_start(void);
+
+/* These take no locks: those fail on cluster file systems, and files are only ever replaced whole.
+ */
+hid_t h5_open(const char *path);
+hid_t h5_create(const char *path);
+
+/* Closes a handle of any kind but a file's. A failed, negative one is ignored. */
+void h5_release(hid_t handle);
+
+/* Variable-length UTF-8, the only strings that both of xarray's engines read. */
+hid_t h5_text_type(void);
+
+/* NULL if there is no such attribute, or it is not one variable-length string. */
+const char *h5_text_attribute(hid_t object, const char *name, Arena *arena);
+
+/* The rank, or -1 if it is above `most` or cannot be read. */
+int h5_shape(hid_t dataset, int most, size_t *shape);
+
+/* Calls `visit` on every dataset until it returns false. Returns false then, or if the file is
+ * damaged. */
+typedef bool H5Visitor(hid_t dataset, const char *path, void *context);
+bool h5_visit_datasets(hid_t file, H5Visitor *visit, void *context);

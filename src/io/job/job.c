@@ -1,0 +1,178 @@
+#include "io/job/job.h"
+
+#include <string.h>
+
+#include "base/moments.h"
+#include "methods/simulation.h"
+
+const Parameter leading_parameters[] = {
+    {"problem", TYPE_TEXT, .help = "what to solve; the first below by default"},
+    {0},
+};
+
+const Parameter run_parameters[] = {
+    {"methods", TYPE_TEXT, KEY_LIST, .fallback = "[am-smd, m-smd]",
+     .help = "names, or maps such as {name: mel, lambda: [0.1, 1]}"},
+    ITERATIONS_PARAMETER,
+    {"paths", TYPE_COUNT, KEY_POSITIVE | KEY_EXTENT, .fallback = "10", .most = MOMENTS_MAX_TERMS,
+     .help = "sample paths of each case"},
+    {"first_path", TYPE_COUNT, KEY_EXTENT, .fallback = "0", .most = MOMENTS_MAX_TERMS,
+     .help = "the number of the first path"},
+    {"precision", TYPE_FRACTION, KEY_POSITIVE | KEY_EXTENT, .most = 1,
+     .help = "stop a case at this relative standard error: 1%"},
+    SEED_PARAMETER,
+    {"record", TYPE_COUNT, KEY_POSITIVE, .fallback = "{log: 200}", .most = MAX_ITERATIONS,
+     .wrapper = "log", .help = "every k-th iteration, or {log: n} spaced by ratio"},
+    {"keep_paths", TYPE_COUNT, .fallback = "1000", .most = MOMENTS_MAX_TERMS,
+     .help = "paths whose own final gap is stored"},
+    {0},
+};
+
+static Node *scalar_node(const char *text, size_t length, const Source *source) {
+  Node *node;
+  char *copy = arena_printf(source->arena, source->error, "%.*s", (int)length, text);
+  if (!copy || !ALLOCATE(source->arena, node, 1, source->error)) return NULL;
+  node->text = trim(copy);
+  return node;
+}
+
+static Node *list_node(const char *text, const Source *source) {
+  Node *list;
+  if (!ALLOCATE(source->arena, list, 1, source->error)) return NULL;
+  list->kind = NODE_LIST;
+  do {
+    const size_t length = strcspn(text, ",");
+    list->children =
+        arena_grow(source->arena, list->children, list->count, sizeof(Node *), source->error);
+    if (!list->children || !(list->children[list->count++] = scalar_node(text, length, source)))
+      return NULL;
+    text += length;
+  } while (*text++);
+  return list;
+}
+
+static const Parameter *key_like(const Keys *keys, const char *name) {
+  for (size_t k = 0; k < keys->count; k++)
+    if (same_name(keys->keys[k].parameter->name, name)) return keys->keys[k].parameter;
+  return NULL;
+}
+
+/* A flag's text is YAML if it starts like a list or map. Otherwise it is taken as it stands,
+ * split at commas if the key takes lists. */
+static Node *flag_node(const Keys *keys, const Override *flag, const Source *source) {
+  if (*flag->text == '[' || *flag->text == '{')
+    return yaml_tree_parse(flag->text, source->name, source->arena, source->error);
+  const Parameter *key = key_like(keys, flag->name);
+  if (key && (key->flags & (KEY_SWEEP | KEY_LIST))) return list_node(flag->text, source);
+  return scalar_node(flag->text, strlen(flag->text), source);
+}
+
+static bool choose_problem(Job *job, const Node *root, const JobRequest *request,
+                           const Source *file) {
+  const Node *node = map_find(root, "problem");
+  const char *name = node ? node->text : request->catalogue.problems[0]->name;
+  const char *where = node ? source_where(file, node) : file->name;
+  for (size_t k = 0; k < request->override_count; k++)
+    if (same_name(request->overrides[k].name, "problem"))
+      name = request->overrides[k].text, where = "--problem";
+  Suggestion suggestion = {.typed = name ? name : "[...]"};
+  for (size_t k = 0; k < request->catalogue.count && !job->problem; k++)
+    if (suggestion_try(&suggestion, request->catalogue.problems[k]->name))
+      job->problem = request->catalogue.problems[k];
+  return job->problem || REFUSE_AT(file->error, where, "unknown problem '%.60s'; %s",
+                                   suggestion.typed, suggestion_text(&suggestion).text);
+}
+
+/* A key that is right elsewhere deserves better than the nearest spelling. */
+static bool give(Job *job, const JobRequest *request, const Node *name, const Node *node,
+                 const Source *source) {
+  if (keys_give(&job->keys, name, node, source)) return true;
+  if (name->kind != NODE_SCALAR) return false;
+  const char *where = source_where(source, name);
+  Suggestion typed = {.typed = name->text};
+  if (parameter_find(job->problem->parameters, &typed)) return false;
+  for (size_t k = 0; k < request->catalogue.count; k++)
+    if (parameter_find(request->catalogue.problems[k]->parameters, &typed))
+      return REFUSE_AT(
+          source->error, where,
+          "%s is a key of problem %s, but this job's is %s; remove it, or set `problem`",
+          name->text, request->catalogue.problems[k]->name, job->problem->name);
+  for (size_t k = 0; method_at(k); k++)
+    if (parameter_find(method_at(k)->parameters, &typed))
+      return REFUSE_AT(source->error, where,
+                       "%s is a key of a method; write methods: [{name: %s, %s: ...}]", name->text,
+                       method_at(k)->name, name->text);
+  return false;
+}
+
+static bool give_all(Job *job, const Node *root, const JobRequest *request, const Source *file) {
+  for (size_t k = 0; k < root->count; k += 2)
+    if (!give(job, request, root->children[k], root->children[k + 1], file)) return false;
+  for (size_t k = 0; k < request->override_count; k++) {
+    const Override *flag = &request->overrides[k];
+    const Source source = {arena_printf(file->arena, file->error, "--%.60s", flag->name), true,
+                           file->arena, file->error};
+    const Node *node = source.name ? flag_node(&job->keys, flag, &source) : NULL;
+    if (node && flag->nearest_option && !key_like(&job->keys, flag->name))
+      return REFUSE(file->error, "unknown option %s; did you mean '--%s'?", source.name,
+                    flag->nearest_option);
+    if (!node || !give(job, request, &(Node){.text = flag->name}, node, &source)) return false;
+  }
+  return true;
+}
+
+static bool check_limits(Job *job, Error *error) {
+  const double cases = keys_combination_count(&job->keys);
+  const Value *paths = job_value(job, "paths"), *first = job_value(job, "first_path"),
+              *precision = job_value(job, "precision");
+  const Key *longest = job->keys.keys;
+  for (size_t k = 0; k < job->keys.count; k++)
+    if (job->keys.keys[k].count > longest->count) longest = &job->keys.keys[k];
+  if (cases > MAX_CASES)
+    return REFUSE_AT(error, longest->values->where,
+                     "the sweeps make %.15g cases, and the limit is %d; split the job", cases,
+                     MAX_CASES);
+  if (first->number + paths->number > MOMENTS_MAX_TERMS)
+    return REFUSE_AT(error, first->where, "first_path + paths is limited to %.15g",
+                     MOMENTS_MAX_TERMS);
+  if (precision && !job->problem->gap_units)
+    return REFUSE_AT(error, precision->where,
+                     "precision watches the gap, and problem %s has none; remove it",
+                     job->problem->name);
+  job->case_count = (size_t)cases;
+  return true;
+}
+
+static bool read_methods(Job *job, const Source *file) {
+  const Key *key = keys_find(&job->keys, "methods");
+  if (key->node) return job_read_recipes(job, key->node, &key->source);
+  const Node *node =
+      yaml_tree_parse(key->parameter->fallback, file->name, file->arena, file->error);
+  return node && job_read_recipes(job, node, file);
+}
+
+bool job_parse(Job *job, const char *text, const JobRequest *request, Error *error) {
+  const Source file = {request->path, false, &job->arena, error};
+  const Node *root = yaml_tree_parse(text, request->path, &job->arena, error);
+  job->path = request->path;
+  if (!root) return false;
+  if (root->kind == NODE_SCALAR && !*root->text)
+    return REFUSE_AT(error, source_where(&file, root),
+                     "the job is empty; write lines such as 'paths: 100', or {} for the defaults");
+  if (root->kind != NODE_MAP)
+    return REFUSE_AT(error, source_where(&file, root),
+                     "a job is lines such as 'paths: 100', with a space after each colon");
+  return choose_problem(job, root, request, &file) &&
+         keys_add_table(&job->keys, leading_parameters, &job->arena, error) &&
+         keys_add_table(&job->keys, job->problem->parameters, &job->arena, error) &&
+         keys_add_table(&job->keys, run_parameters, &job->arena, error) &&
+         give_all(job, root, request, &file) && keys_resolve(&job->keys, "methods", &file) &&
+         check_limits(job, error) && read_methods(job, &file);
+}
+
+void job_free(Job *job) { arena_free(&job->arena); }
+
+const Value *job_value(const Job *job, const char *name) {
+  const Key *key = keys_find(&job->keys, name);
+  return key && key->count ? key->values : NULL;
+}

@@ -1,0 +1,184 @@
+#include "io/job/yaml_tree.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+#include <yaml.h>
+
+#include "base/text.h"
+
+enum { MAX_DEPTH = 12, MAX_NODES = 200000, MAX_ANCHORS = 1000 };
+
+typedef struct {
+  const char *name;
+  Node *node;
+} Anchor;
+
+/* A list or map that is still being read. */
+typedef struct {
+  Node *node;
+  const char *anchor;
+  size_t digit_end;  /* where the last item ended, if that was in a digit */
+  bool tight, loose; /* whether numbers were parted by "," and by ", " */
+} Open;
+
+typedef struct {
+  Arena *arena;
+  Error *error;
+  Open open[MAX_DEPTH];
+  int depth;
+  Anchor anchors[MAX_ANCHORS];
+  size_t anchor_count, weight, line;
+  Node *root;
+} Builder;
+
+static bool is_empty(const Node *node) { return node->kind == NODE_SCALAR && !*node->text; }
+
+static bool attach(Builder *builder, Node *node, const char *anchor) {
+  if (anchor) {
+    if (builder->anchor_count == MAX_ANCHORS)
+      return REFUSE(builder->error, "anchors are limited to %d", MAX_ANCHORS);
+    builder->anchors[builder->anchor_count++] = (Anchor){anchor, node};
+  }
+  if (builder->depth == 0) {
+    if (!builder->root || is_empty(builder->root))
+      builder->root = node;
+    else if (!is_empty(node))
+      return builder->line = node->line,
+             REFUSE(builder->error, "a second YAML document starts here; keep one job in a file");
+    return true;
+  }
+  Node *parent = builder->open[builder->depth - 1].node;
+  if (!(parent->children = arena_grow(builder->arena, parent->children, parent->count,
+                                      sizeof(Node *), builder->error)))
+    return false;
+  parent->children[parent->count++] = node;
+  parent->weight += node->weight;
+  return true;
+}
+
+static bool count_nodes(Builder *builder, size_t weight) {
+  return (builder->weight += weight) <= MAX_NODES ||
+         REFUSE(builder->error,
+                "with its aliases expanded this holds over %d values; put large tables in files",
+                MAX_NODES);
+}
+
+static Node *new_node(Builder *builder, NodeKind kind, const yaml_char_t *anchor,
+                      const char **anchor_copy) {
+  Node *node;
+  if (!count_nodes(builder, 1) || !ALLOCATE(builder->arena, node, 1, builder->error)) return NULL;
+  *node = (Node){.kind = kind, .line = builder->line, .weight = 1};
+  *anchor_copy = anchor ? arena_printf(builder->arena, builder->error, "%s", anchor) : NULL;
+  return !anchor || *anchor_copy ? node : NULL;
+}
+
+/* [0,5, 1,5] is four numbers to YAML, but two to someone who writes decimal commas. */
+static bool check_commas(Builder *builder, const yaml_event_t *event, const char *text) {
+  if (builder->depth == 0 || builder->open[builder->depth - 1].node->kind != NODE_LIST) return true;
+  Open *list = &builder->open[builder->depth - 1];
+  const bool whole = *text && !text[strspn(text, "+-0123456789")];
+  const bool tight = list->digit_end && event->start_mark.index == list->digit_end + 1 &&
+                     isdigit((unsigned char)*text);
+  list->tight |= tight && !strpbrk(text, ".x");
+  list->loose |= list->node->count && !tight;
+  list->digit_end = whole ? event->end_mark.index : 0;
+  return !(list->tight && list->loose) || REFUSE(builder->error,
+                                                 "these commas are ambiguous; write decimals with "
+                                                 "a point, and a space after each comma of a list");
+}
+
+static bool add_scalar(Builder *builder, const yaml_event_t *event) {
+  const char *anchor, *raw = (const char *)event->data.scalar.value;
+  if (strlen(raw) != event->data.scalar.length)
+    return REFUSE(builder->error, "a value holds a zero byte; remove it");
+  Node *node = new_node(builder, NODE_SCALAR, event->data.scalar.anchor, &anchor);
+  const bool null =
+      event->data.scalar.plain_implicit && (strcmp(raw, "~") == 0 || strcasecmp(raw, "null") == 0);
+  char *text = node ? arena_printf(builder->arena, builder->error, "%s", null ? "" : raw) : NULL;
+  if (!text) return false;
+  node->text = trim(text);
+  return check_commas(builder, event, node->text) && attach(builder, node, anchor);
+}
+
+static bool add_alias(Builder *builder, const char *name) {
+  for (size_t k = builder->anchor_count; k--;) {
+    Node *node = builder->anchors[k].node;
+    if (strcmp(builder->anchors[k].name, name) == 0)
+      return count_nodes(builder, node->weight) && attach(builder, node, NULL);
+  }
+  return REFUSE(builder->error,
+                "*%.60s names no anchor that is complete by here; quote it if it is text", name);
+}
+
+static bool open_node(Builder *builder, NodeKind kind, const yaml_char_t *anchor) {
+  if (builder->depth == MAX_DEPTH)
+    return REFUSE(builder->error, "nesting is limited to %d levels; check the brackets", MAX_DEPTH);
+  Open *open = &builder->open[builder->depth++];
+  *open = (Open){0};
+  return (open->node = new_node(builder, kind, anchor, &open->anchor)) != NULL;
+}
+
+static bool close_node(Builder *builder) {
+  const Open *open = &builder->open[--builder->depth];
+  return attach(builder, open->node, open->anchor);
+}
+
+static bool handle(Builder *builder, const yaml_event_t *event) {
+  builder->line = event->start_mark.line + 1;
+  switch (event->type) {
+    case YAML_SCALAR_EVENT: return add_scalar(builder, event);
+    case YAML_ALIAS_EVENT: return add_alias(builder, (const char *)event->data.alias.anchor);
+    case YAML_SEQUENCE_START_EVENT:
+      return open_node(builder, NODE_LIST, event->data.sequence_start.anchor);
+    case YAML_MAPPING_START_EVENT:
+      return open_node(builder, NODE_MAP, event->data.mapping_start.anchor);
+    case YAML_SEQUENCE_END_EVENT:
+    case YAML_MAPPING_END_EVENT: return builder->depth > 0 && close_node(builder);
+    default: return true;
+  }
+}
+
+static bool refuse_syntax(Builder *builder, const yaml_parser_t *parser, const char *text) {
+  if (parser->error == YAML_MEMORY_ERROR)
+    return FAIL(builder->error, ERROR_MEMORY, "out of memory");
+  builder->line = parser->problem_mark.line + 1;
+  for (size_t k = 0; parser->error == YAML_READER_ERROR && k < parser->problem_offset && text[k];
+       k++)
+    builder->line += text[k] == '\n';
+  const Phrase context =
+      parser->context ? phrase(" %s from line %zu", parser->context, parser->context_mark.line + 1)
+                      : phrase("%s", "");
+  return REFUSE(builder->error, "this is not valid YAML: %s%s; %s", parser->problem, context.text,
+                strchr(text, '\t') ? "indent with spaces, not tabs"
+                                   : "check the indentation, colons, brackets and quotes");
+}
+
+static bool build(Builder *builder, yaml_parser_t *parser, const char *text) {
+  yaml_parser_set_input_string(parser, (const unsigned char *)text, strlen(text));
+  for (bool ended = false; !ended;) {
+    yaml_event_t event;
+    if (!yaml_parser_parse(parser, &event)) return refuse_syntax(builder, parser, text);
+    const bool ok = handle(builder, &event);
+    ended = event.type == YAML_STREAM_END_EVENT;
+    yaml_event_delete(&event);
+    if (!ok) return false;
+  }
+  if (builder->root) return true;
+  if (!ALLOCATE(builder->arena, builder->root, 1, builder->error)) return false;
+  *builder->root = (Node){.line = 1, .text = ""};
+  return true;
+}
+
+Node *yaml_tree_parse(const char *text, const char *name, Arena *arena, Error *error) {
+  Builder builder = {.arena = arena, .error = error};
+  yaml_parser_t parser;
+  if (!yaml_parser_initialize(&parser)) {
+    error_set(error, ERROR_MEMORY, "out of memory while reading %s", name);
+    return NULL;
+  }
+  const bool ok = build(&builder, &parser, text);
+  yaml_parser_delete(&parser);
+  if (!ok) error_prefix(error, "%s:%zu", name, builder.line);
+  return ok ? builder.root : NULL;
+}

@@ -1,0 +1,92 @@
+#include <errno.h>
+#include <hdf5_hl.h>
+#include <string.h>
+
+#include "io/h5.h"
+#include "io/results/document_file.h"
+
+typedef struct {
+  hid_t file, text_type, scalar, with_groups;
+} Writer;
+
+static hid_t type_of(const Writer *writer, DataType type) {
+  return type == DATA_TEXT   ? writer->text_type
+         : type == DATA_REAL ? H5T_NATIVE_DOUBLE
+                             : H5T_NATIVE_INT64;
+}
+
+static bool write_attribute(const Writer *writer, hid_t object, const char *name, DataType type,
+                            const void *data) {
+  const hid_t attribute =
+      H5Acreate2(object, name, type_of(writer, type), writer->scalar, H5P_DEFAULT, H5P_DEFAULT);
+  if (attribute < 0) return false;
+  const bool written = H5Awrite(attribute, type_of(writer, type), data) >= 0;
+  return H5Aclose(attribute) >= 0 && written;
+}
+
+static bool write_note(const Writer *writer, hid_t object, const char *name, const char *text) {
+  return !text || write_attribute(writer, object, name, DATA_TEXT, &text);
+}
+
+static bool is_scale(const Dataset *dataset) { return strcmp(dataset->name, dataset->axes) == 0; }
+
+/* xarray names an axis after its dimension scale. */
+static bool attach_scales(const Writer *writer, hid_t handle, const Dataset *dataset) {
+  if (is_scale(dataset)) return H5DSset_scale(handle, dataset->name) >= 0;
+  bool ok = true;
+  for (int axis = 0; ok && !strchr(dataset->name, '/') && axis < dataset_rank(dataset); axis++) {
+    const hid_t scale = H5Dopen2(writer->file, dataset_axis(dataset, axis).text, H5P_DEFAULT);
+    ok = scale >= 0 && H5DSattach_scale(handle, scale, (unsigned)axis) >= 0;
+    h5_release(scale);
+  }
+  return ok;
+}
+
+static bool write_dataset(const Writer *writer, const Dataset *dataset) {
+  hsize_t shape[DATASET_MAX_RANK];
+  for (int axis = 0; axis < DATASET_MAX_RANK; axis++) shape[axis] = dataset->shape[axis];
+  const hid_t type = type_of(writer, dataset->type),
+              space = H5Screate_simple(dataset_rank(dataset), shape, NULL);
+  const hid_t handle = H5Dcreate2(writer->file, dataset->name, type, space, writer->with_groups,
+                                  H5P_DEFAULT, H5P_DEFAULT);
+  h5_release(space);
+  if (handle < 0) return false;
+  const bool written = H5Dwrite(handle, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, dataset->data) >= 0 &&
+                       write_note(writer, handle, "axes", dataset->axes) &&
+                       write_note(writer, handle, "units", dataset->units) &&
+                       write_note(writer, handle, "long_name", dataset->long_name) &&
+                       attach_scales(writer, handle, dataset);
+  return H5Dclose(handle) >= 0 && written;
+}
+
+static bool write_all(const Writer *writer, const Document *document) {
+  for (const Dataset *item = document->first; item; item = item->next)
+    if (item->axes && is_scale(item) && !write_dataset(writer, item)) return false;
+  for (const Dataset *item = document->first; item; item = item->next) {
+    if (!item->axes && !write_attribute(writer, writer->file, item->name, item->type, item->data))
+      return false;
+    if (item->axes && !is_scale(item) && !write_dataset(writer, item)) return false;
+  }
+  return true;
+}
+
+bool document_write(const Document *document, const char *path, Error *error) {
+  h5_start();
+  Writer writer = {.text_type = h5_text_type(),
+                   .scalar = H5Screate(H5S_SCALAR),
+                   .with_groups = H5Pcreate(H5P_LINK_CREATE)};
+  errno = 0;
+  writer.file = h5_create(path);
+  if (writer.file >= 0) errno = 0; /* HDF5 first tries to open a file that it is about to create */
+  bool ok = writer.file >= 0 && H5Pset_create_intermediate_group(writer.with_groups, 1) >= 0 &&
+            write_all(&writer, document);
+  int cause = ok ? 0 : errno;
+  /* On a full disk the writes may succeed, and only the close fail. */
+  if (writer.file >= 0 && H5Fclose(writer.file) < 0 && ok) ok = false, cause = errno;
+  h5_release(writer.text_type), h5_release(writer.scalar), h5_release(writer.with_groups);
+  return ok || FAIL(error, ERROR_SYSTEM, "%s", cause ? strerror(cause) : "HDF5 reported a failure");
+}
+
+Phrase document_library_version(void) {
+  return phrase("HDF5 %d.%d.%d", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE);
+}

@@ -1,0 +1,232 @@
+/* Finds the numbers in a grid of cells, among titles and labels. */
+#include "io/table.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "base/number.h"
+#include "io/grid.h"
+
+enum { ROOM_FOR_LABELS = 20 };
+
+/* The part of the grid that is still thought to be data. */
+typedef struct {
+  const Parameter *key;
+  char separator;
+  Row *rows;
+  size_t count, first_column;
+  const Row *header; /* the line above the data, if any */
+  size_t line;       /* to blame */
+  bool seen_point, seen_comma;
+  Error *error;
+} Layout;
+
+bool table_read_cell(const Parameter *key, const char *text, double *number, Error *error) {
+  if (!*text) return REFUSE(error, "a cell of %s is empty; fill it in", key->name);
+  if (!number_parse(text, number))
+    return REFUSE(error, "'%.40s' in %s is not a finite number; correct it", text, key->name);
+  if ((key->flags & KEY_POSITIVE) && *number <= 0)
+    return REFUSE(error, "%s must all be above zero, the diagonal too, but one is %s", key->name,
+                  text);
+  return true;
+}
+
+bool table_check_shape(const Parameter *key, const Array *table, Error *error) {
+  const size_t rows = table->shape[0], columns = table->shape[1];
+  if (MAX(rows, columns) > MAX_TABLE_SIDE)
+    return REFUSE(error, "the table is %zu x %zu, and the limit is %d a side", rows, columns,
+                  MAX_TABLE_SIDE);
+  if ((key->flags & KEY_SQUARE) && rows != columns)
+    return REFUSE(error, "%s must be square, but has %zu rows of %zu numbers; add what is missing",
+                  key->name, rows, columns);
+  return true;
+}
+
+static const char *cell_at(const Row *row, size_t column) {
+  return column < row->count ? row->cells[column] : "";
+}
+
+/* Meant as a number, even if it is a faulty one: those must be refused, not skipped as labels. */
+static bool looks_numeric(const char *cell) {
+  static const char *const missing[] = {"nan",      "-nan", "inf", "-inf", "+inf",
+                                        "infinity", "na",   "n/a", "null"};
+  for (size_t k = 0; k < COUNT_OF(missing); k++)
+    if (same_name(cell, missing[k])) return true;
+  const bool spreadsheet_error = *cell == '#' && isupper((unsigned char)cell[1]);
+  return spreadsheet_error || (strpbrk(cell, "0123456789") && !strchr("eE", *cell) &&
+                               !cell[strspn(cell, "0123456789+-.,_eE−–")]);
+}
+
+static bool is_label(const char *cell) { return *cell && !looks_numeric(cell); }
+
+static size_t first_filled(const Row *row) {
+  size_t column = 0;
+  while (column < row->count && !*row->cells[column]) column++;
+  return column;
+}
+
+/* A title or a line of names is mostly words. One such as "Table 1" or "Distances of 7 links"
+ * is told from a faulty row by starting with a word and being of another length than the data. */
+static bool is_heading(const Row *row, const Row *last) {
+  size_t numbers = 0, words = 0;
+  for (size_t c = 0; c < row->count; c++)
+    numbers += looks_numeric(row->cells[c]), words += is_label(row->cells[c]);
+  const bool starts_with_word = is_label(cell_at(row, first_filled(row)));
+  const bool rows_have_names = is_label(cell_at(last, first_filled(last)));
+  if (starts_with_word && row->count != last->count && (words > 1 || !rows_have_names)) return true;
+  return numbers == 0 || numbers + starts_with_word < words;
+}
+
+/* Whether the cells count up from 0 or from 1, as labels do. */
+static bool counts_up(const char *cell, const char *first, size_t index) {
+  uint64_t start, number;
+  return count_parse(first, &start) && start <= 1 && count_parse(cell, &number) &&
+         number == start + index;
+}
+
+static bool row_counts_up(const Row *row, size_t from) {
+  for (size_t c = from; c < row->count; c++)
+    if (!counts_up(row->cells[c], row->cells[from], c - from)) return false;
+  return from < row->count;
+}
+
+static bool column_counts_up(const Row *rows, size_t count, size_t column) {
+  for (size_t r = 0; r < count; r++)
+    if (!counts_up(cell_at(&rows[r], column), cell_at(rows, column), r)) return false;
+  return true;
+}
+
+static void take_header(Layout *layout) { layout->header = layout->rows++, layout->count--; }
+
+static bool same_stem(const char *a, const char *b) {
+  const size_t stem = strcspn(a, "0123456789");
+  return stem == strcspn(b, "0123456789") && strncmp(a, b, stem) == 0;
+}
+
+/* Column labels that are numbers show in an empty corner, or in one row too many for a square. */
+static bool skip_numbered_header(Layout *layout) {
+  if (layout->count < 2) return true;
+  const Row *row = layout->rows, *next = row + 1;
+  const size_t first = layout->first_column;
+  const char *corner = cell_at(row, first);
+  const bool square = layout->key->flags & KEY_SQUARE, numbered = row_counts_up(row, first + 1);
+  const bool rows_labelled =
+      is_label(cell_at(next, first)) || column_counts_up(next, layout->count - 1, first);
+  const bool one_row_over = layout->count == next->count - first + !is_label(corner);
+  const bool short_of_a_corner =
+      row->count + 1 == next->count && rows_labelled && row_counts_up(row, first);
+  if ((!*corner && rows_labelled && (numbered || square)) || short_of_a_corner ||
+      (square && one_row_over && (is_label(corner) ? rows_labelled : row_counts_up(row, first))) ||
+      (is_label(corner) && numbered && rows_labelled && !is_label(cell_at(next, first)))) {
+    take_header(layout);
+    return true;
+  }
+  const bool named_above =
+      layout->header && layout->header->count + 1 >= row->count && layout->header->count > 1;
+  if (square || named_above || !is_label(corner) || !numbered ||
+      same_stem(corner, cell_at(next, first)))
+    return true;
+  layout->line = row->line;
+  return REFUSE(layout->error,
+                "this line could be data or column numbers; put a line of column names first, or "
+                "remove the labels");
+}
+
+static bool skip_row_labels(Layout *layout) {
+  const size_t first = layout->first_column, width = layout->rows->count - first;
+  const Row *header = layout->header;
+  bool named = true;
+  for (size_t r = 0; r < layout->count; r++) named &= is_label(cell_at(&layout->rows[r], first));
+  const bool numbered = column_counts_up(layout->rows, layout->count, first);
+  const bool empty_corner =
+      header && header->count == layout->rows->count && !*cell_at(header, first);
+  const bool header_fits =
+      header && header->count <= layout->rows->count && header->count + 1 >= layout->rows->count;
+  const bool under_numbers = header_fits && looks_numeric(cell_at(header, header->count - 1));
+  const bool square = layout->key->flags & KEY_SQUARE;
+  if (named || empty_corner ||
+      (numbered && (square ? width == layout->count + 1 : under_numbers))) {
+    layout->first_column++;
+    return true;
+  }
+  if (square || !numbered || !header_fits || width < 3 || layout->count < 2) return true;
+  layout->line = layout->rows->line;
+  return REFUSE(
+      layout->error,
+      "the first column could be data or row numbers; give the rows names, or remove the labels");
+}
+
+static bool find_data(Layout *layout) {
+  while (layout->count && is_heading(layout->rows, &layout->rows[layout->count - 1]))
+    take_header(layout);
+  if (!layout->count)
+    return REFUSE(layout->error,
+                  "found no rows of numbers; part them by commas, semicolons, tabs or spaces");
+  layout->first_column = SIZE_MAX;
+  for (size_t r = 0; r < layout->count; r++)
+    layout->first_column = MIN(layout->first_column, first_filled(&layout->rows[r]));
+  return skip_numbered_header(layout) && skip_row_labels(layout);
+}
+
+/* A comma is the decimal mark if no cell uses a point. Only beside semicolons is 1,234 sure to be
+ * one. */
+static bool read_number(Layout *layout, char *cell, bool commas_are_decimal, double *number) {
+  char *comma = strchr(cell, ',');
+  if (looks_numeric(cell))
+    layout->seen_point |= strchr(cell, '.') != NULL, layout->seen_comma |= comma != NULL;
+  if (layout->seen_point && layout->seen_comma)
+    return REFUSE(layout->error,
+                  "'%.40s' is ambiguous, as the table has both points and commas in numbers; use "
+                  "one decimal mark, and none for thousands",
+                  cell);
+  if (comma && !commas_are_decimal && might_group_thousands(cell, ','))
+    return REFUSE(
+        layout->error,
+        "the comma in '%.40s' is ambiguous; write decimals with a point, and no mark for thousands",
+        cell);
+  if (comma && comma == strrchr(cell, ',') && looks_numeric(cell)) *comma = '.';
+  return table_read_cell(layout->key, cell, number, layout->error);
+}
+
+static bool has_sure_decimal_comma(const Layout *layout) {
+  for (size_t r = 0; r < layout->count; r++)
+    for (size_t c = layout->first_column; c < layout->rows[r].count; c++) {
+      const char *cell = layout->rows[r].cells[c];
+      if (strchr(cell, ',') && !might_group_thousands(cell, ',')) return true;
+    }
+  return layout->separator == ';';
+}
+
+static bool read_numbers(Layout *layout, Array *table, Arena *arena) {
+  const size_t first = layout->first_column, end = layout->rows->count;
+  const bool commas_are_decimal = has_sure_decimal_comma(layout);
+  layout->line = layout->rows->line;
+  if (end <= first) return REFUSE(layout->error, "this row has no numbers; fill it in");
+  *table = (Array){2, .shape = {layout->count, end - first}};
+  if (!ALLOCATE(arena, table->data, array_length(table), layout->error)) return false;
+  double *number = table->data;
+  for (const Row *row = layout->rows; row < layout->rows + layout->count; row++) {
+    layout->line = row->line;
+    if (row->count != end)
+      return REFUSE(layout->error,
+                    "this row has %zu cells, but line %zu has %zu; make the rows equally long",
+                    row->count, layout->rows->line, end);
+    for (size_t c = first; c < end; c++)
+      if (!read_number(layout, row->cells[c], commas_are_decimal, number++)) return false;
+  }
+  return table_check_shape(layout->key, table, layout->error);
+}
+
+bool table_parse(char *text, const char *name, const Parameter *key, Array *table, Arena *arena,
+                 Error *error) {
+  Arena temporary = {0};
+  Grid grid;
+  bool ok = grid_split(text, name, MAX_TABLE_SIDE + ROOM_FOR_LABELS, &grid, &temporary, error);
+  if (ok) {
+    Layout layout = {key, grid.separator, grid.rows, grid.count, .line = 1, .error = error};
+    ok = (find_data(&layout) && read_numbers(&layout, table, arena)) ||
+         FAIL_IN(error, "%s:%zu", name, layout.line);
+  }
+  arena_free(&temporary);
+  return ok;
+}

@@ -1,0 +1,13 @@
+/* Tables of numbers as people and spreadsheets save them. What is ambiguous is refused. */
+#pragma once
+
+#include "base/parameter.h"
+
+enum { MAX_TABLE_SIDE = 2000, MAX_TABLE_BYTES = 128000000 };
+
+/* Destroys `text`. `name` starts any message, and `key` says which numbers and shapes are valid. */
+bool table_parse(char *text, const char *name, const Parameter *key, Array *table, Arena *arena,
+                 Error *error);
+
+bool table_read_cell(const Parameter *key, const char *text, double *number, Error *error);
+bool table_check_shape(const Parameter *key, const Array *table, Error *error);
