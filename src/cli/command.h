@@ -1,0 +1,61 @@
+/* A command is one descriptor, whose table of options drives both parsing and help. */
+#pragma once
+
+#include "io/job/job.h"
+
+enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_BAD_INPUT = 2, EXIT_STOPPED = 75 };
+enum { MAX_OPTIONS = 8 };
+
+typedef struct {
+  const char *name;
+  const char *value; /* what its value is called; NULL for a switch */
+  const char *help;
+} Option;
+
+typedef struct Command Command;
+
+/* The command line, as it came and then as parsed. */
+typedef struct {
+  const Command *command;
+  int count;
+  char **words;
+  Catalogue catalogue;
+  Arena arena;
+
+  bool wants_help;
+  const char **files;
+  size_t file_count;
+  const char *options[MAX_OPTIONS]; /* by the table's order; NULL if not given */
+  Override *overrides;
+  size_t override_count;
+  const char *text; /* quoted for a shell */
+} Invocation;
+
+struct Command {
+  const char *name, *usage, *summary, *example;
+  Option options[MAX_OPTIONS + 1];
+  bool takes_job;  /* and so its keys as flags */
+  bool takes_many; /* files */
+  int (*execute)(Invocation *invocation);
+};
+
+extern const Command run_command, show_command, merge_command, solve_command;
+
+bool invocation_parse(Invocation *invocation, Error *error);
+JobRequest invocation_job(const Invocation *invocation);
+
+/* Leaves `seconds` as it is if the option was not given. */
+bool invocation_duration(const Invocation *invocation, int option, double *seconds, Error *error);
+
+/* Parses, and shows help or an error if that is all there is to do. Otherwise calls `act`. */
+int invocation_serve(Invocation *invocation, bool (*act)(Invocation *invocation, Error *error));
+
+void print_command_help(const Invocation *invocation);
+
+/* Prints the message, and returns the exit status for it. */
+int report_error(const Error *error);
+int exit_status_of(const Error *error);
+void report_warning(const char *text); /* does nothing with NULL */
+
+/* Returns `status`, unless standard output could not be written. */
+int finish_output(int status);

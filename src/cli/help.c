@@ -1,0 +1,63 @@
+/* A command's help, from the same tables that parse it. */
+#include <stdio.h>
+
+#include "cli/command.h"
+
+static Phrase key_notes(const Parameter *key) {
+  Phrase words = {""}, notes = {""};
+  for (size_t k = 0; key->words && key->words[k]; k++) phrase_list(&words, key->words[k]);
+  if (*words.text && key->type != TYPE_REAL) notes = phrase(": %s", words.text);
+  return key->fallback ? phrase("%s (default %s)", notes.text, key->fallback) : notes;
+}
+
+static void print_key(const Parameter *key) {
+  printf("  %-16s%s%s\n", phrase("%s%s", key->name, key->flags & KEY_SWEEP ? "*" : "").text,
+         key->help, key_notes(key).text);
+}
+
+static void print_keys(const Parameter *table) {
+  for (; table->name; table++) print_key(table);
+}
+
+static bool is_first_with_key(size_t method, const Parameter *key) {
+  while (method--)
+    if (parameter_find(method_at(method)->parameters, &(Suggestion){.typed = key->name}))
+      return false;
+  return true;
+}
+
+static void print_methods(void) {
+  printf("\nMethods:\n");
+  for (size_t k = 0; method_at(k); k++)
+    printf("  %-16s%s\n", method_at(k)->name, method_at(k)->summary);
+  printf("\nKeys of methods, where they apply; each method has its own defaults:\n");
+  for (size_t k = 0; method_at(k); k++)
+    for (const Parameter *key = method_at(k)->parameters; key->name; key++) {
+      Parameter without_default = *key;
+      without_default.fallback = NULL;
+      if (is_first_with_key(k, key)) print_key(&without_default);
+    }
+}
+
+static void print_job_keys(Catalogue catalogue) {
+  printf("\nJob keys. Each is also a flag, and a list under a starred one is a sweep:\n");
+  print_keys(leading_parameters);
+  print_keys(run_parameters);
+  for (size_t k = 0; k < catalogue.count; k++) {
+    printf("\nProblem %s: %s\n", catalogue.problems[k]->name, catalogue.problems[k]->summary);
+    print_keys(catalogue.problems[k]->parameters);
+  }
+  print_methods();
+}
+
+void print_command_help(const Invocation *invocation) {
+  const Command *command = invocation->command;
+  printf("Usage: amsmd %s %s\n\n%s\n\nExample:\n  %s\n\nOptions:\n", command->name, command->usage,
+         command->summary, command->example);
+  for (const Option *option = command->options; option->name; option++) {
+    const Phrase flag = phrase("%s--%s %s", same_name(option->name, "output") ? "-o, " : "",
+                               option->name, option->value ? option->value : "");
+    printf("  %-26s%s\n", flag.text, option->help);
+  }
+  if (command->takes_job) print_job_keys(invocation->catalogue);
+}

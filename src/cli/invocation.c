@@ -1,0 +1,143 @@
+/* Parsing the command line, and reporting on standard error. */
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/number.h"
+#include "cli/command.h"
+
+static void append_quoted(Text *text, const char *word) {
+  const bool plain =
+      *word &&
+      !word[strspn(word,
+                   "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/@%")];
+  text_printf(text, "%s%s", text->length ? " " : "", plain ? "" : "'");
+  for (; *word; word += MAX(utf8_length(word), 1)) {
+    if (*word == '\'' || !utf8_length(word))
+      text_printf(text, "%s", *word == '\'' ? "'\\''" : "?");
+    else
+      text_append(text, word, utf8_length(word));
+  }
+  text_printf(text, "%s", plain ? "" : "'");
+}
+
+/* `word` is without its dashes. Takes the next word as the value if there is no "=value". */
+static bool read_option(Invocation *invocation, const char *word, int *next, Error *error) {
+  const Command *command = invocation->command;
+  const char *equals = strchr(word, '='), *value = equals ? equals + 1 : NULL;
+  const char *name = arena_printf(&invocation->arena, error, "%.*s", (int)strcspn(word, "="), word);
+  if (!name) return false;
+  Suggestion suggestion = {.typed = name};
+  const Option *option = command->options;
+  while (option->name && !suggestion_try(&suggestion, option->name)) option++;
+  const bool has_next = *next < invocation->count && !starts_with(invocation->words[*next], "--");
+  if (!value && has_next && (option->value || !option->name)) value = invocation->words[(*next)++];
+  const bool mistyped = suggestion.nearest && suggestion.distance <= 2 && strlen(name) > 5;
+  if (!option->name && (!command->takes_job || (mistyped && !value)))
+    return REFUSE(error, "unknown option --%.60s; %s", name, suggestion_text(&suggestion).text);
+  if (!value && (option->value || !option->name))
+    return REFUSE(error, "--%.60s %s; see amsmd %s --help", name,
+                  option->name ? "needs a value" : "is no option, and a job key needs a value",
+                  command->name);
+  if (!option->name) {
+    invocation->overrides[invocation->override_count++] =
+        (Override){name, value, mistyped ? suggestion.nearest : NULL};
+    return true;
+  }
+  const char **slot = &invocation->options[option - command->options];
+  if (value && !option->value) return REFUSE(error, "--%s takes no value", option->name);
+  if (*slot && value) return REFUSE(error, "--%s is repeated; keep one", option->name);
+  *slot = value ? value : "";
+  return true;
+}
+
+static bool read_words(Invocation *invocation, Error *error) {
+  bool only_files = false;
+  for (int next = 2; next < invocation->count;) {
+    const char *word = invocation->words[next++];
+    if (only_files || *word != '-')
+      invocation->files[invocation->file_count++] = word;
+    else if (strcmp(word, "--") == 0)
+      only_files = true;
+    else if (word[1] != '-' && strcmp(word, "-o") != 0)
+      return REFUSE(error, "unknown option %.60s; options start with two dashes, but for -o", word);
+    else if (!read_option(invocation, word[1] == 'o' ? "output" : word + 2, &next, error))
+      return false;
+  }
+  return true;
+}
+
+bool invocation_parse(Invocation *invocation, Error *error) {
+  const Command *command = invocation->command;
+  Text text = {0};
+  for (int k = 0; k < invocation->count; k++) {
+    append_quoted(&text, invocation->words[k]);
+    invocation->wants_help |=
+        strcmp(invocation->words[k], "--help") == 0 || strcmp(invocation->words[k], "-h") == 0;
+  }
+  if (!(invocation->text = text_finish(&text, &invocation->arena, error)) ||
+      !ALLOCATE(&invocation->arena, invocation->files, invocation->count, error) ||
+      !ALLOCATE(&invocation->arena, invocation->overrides, invocation->count, error))
+    return false;
+  if (invocation->wants_help) return true;
+  if (!read_words(invocation, error)) return false;
+  if (invocation->file_count == 0)
+    return REFUSE(error, "%s needs a file: amsmd %s %s", command->name, command->name,
+                  command->usage);
+  if (invocation->file_count > 1 && !command->takes_many)
+    return REFUSE(error, "%s takes one file, so what is '%.100s'? Quote a value that has a space",
+                  command->name, invocation->files[1]);
+  return true;
+}
+
+JobRequest invocation_job(const Invocation *invocation) {
+  return (JobRequest){invocation->files[0], invocation->catalogue, invocation->overrides,
+                      invocation->override_count};
+}
+
+bool invocation_duration(const Invocation *invocation, int option, double *seconds, Error *error) {
+  const char *text = invocation->options[option];
+  return !text || duration_parse(text, seconds) ||
+         REFUSE(error, "--%s is '%.60s', but must be a time such as 90s, 2h or 1-12:00:00",
+                invocation->command->options[option].name, text);
+}
+
+int invocation_serve(Invocation *invocation, bool (*act)(Invocation *invocation, Error *error)) {
+  Error error = {0};
+  if (!invocation_parse(invocation, &error)) return report_error(&error);
+  if (invocation->wants_help) return print_command_help(invocation), finish_output(EXIT_DONE);
+  const bool ok = act(invocation, &error);
+  const int status = finish_output(EXIT_DONE);
+  return ok ? status : report_error(&error);
+}
+
+int exit_status_of(const Error *error) {
+  return error->kind == ERROR_INPUT ? EXIT_BAD_INPUT : EXIT_FAILED;
+}
+
+/* Messages quote what users typed, which may be cut in mid-character or hold control codes. */
+static void print_line(const char *prefix, const char *text) {
+  char line[sizeof(Error)];
+  size_t length = 0;
+  for (size_t step; *text && length + 5 < sizeof line; text += MAX(step, 1)) {
+    step = (unsigned char)*text < ' ' ? 0 : utf8_length(text);
+    memcpy(line + length, step ? text : "?", MAX(step, 1));
+    length += MAX(step, 1);
+  }
+  fprintf(stderr, "amsmd: %s%.*s\n", prefix, (int)length, line);
+}
+
+int report_error(const Error *error) {
+  print_line("", error->message);
+  return exit_status_of(error);
+}
+
+void report_warning(const char *text) {
+  if (text) print_line("warning: ", text);
+}
+
+int finish_output(int status) {
+  if ((fflush(stdout) == 0 && !ferror(stdout)) || errno == EPIPE) return status;
+  fprintf(stderr, "amsmd: cannot write to standard output: %s\n", strerror(errno));
+  return status == EXIT_DONE ? EXIT_FAILED : status;
+}

@@ -1,0 +1,74 @@
+#include <stdio.h>
+
+#include "cli/command.h"
+#include "cli/tables.h"
+#include "io/results/merge.h"
+#include "io/results/output.h"
+
+enum { OUTPUT, OVERWRITE, QUIET };
+
+/* An earlier merge of fewer shards may be replaced, because nothing is lost by that. */
+static bool may_replace(const Invocation *invocation, const Output *output, const Merged *merged,
+                        Error *error) {
+  if (!output->exists || invocation->options[OVERWRITE] ||
+      merged_covers(merged, output->name, error))
+    return true;
+  error_append(error,
+               "; it is untouched, so choose another file with -o, or replace it with --overwrite");
+  return false;
+}
+
+static void print_outcome(const Invocation *invocation, const Merged *merged) {
+  if (!invocation->options[QUIET]) {
+    print_summary(&merged->results);
+    (void)fflush(stdout);
+    fprintf(stderr, "Wrote %s, for paths %s\n", invocation->options[OUTPUT],
+            range_text(merged->span).text);
+  }
+  if (*merged->missing.text)
+    report_warning(phrase("paths %.280s are missing; merge again with their shards, or continue "
+                          "the output with `amsmd run`",
+                          merged->missing.text)
+                       .text);
+  if (merged->span.begin > 0)
+    report_warning(
+        phrase("the shards start at path %lld, so paths %s are missing if the job starts at 0",
+               (long long)merged->span.begin, range_text((Range){0, merged->span.begin}).text)
+            .text);
+}
+
+static bool merge(Invocation *invocation, Error *error) {
+  if (!invocation->options[OUTPUT])
+    return REFUSE(error, "merge needs a file to write: add -o OUT.h5");
+  Output output = {0};
+  Merged merged = {0};
+  const bool ok = output_open(&output, invocation->options[OUTPUT], error) &&
+                  merge_files(invocation->files, invocation->file_count, &merged, error) &&
+                  may_replace(invocation, &output, &merged, error) &&
+                  document_set_text(&merged.results, "command", invocation->text, error) &&
+                  output_save(&output, &merged.results, error);
+  if (ok) print_outcome(invocation, &merged);
+  merged_free(&merged);
+  output_close(&output);
+  return ok;
+}
+
+static int execute(Invocation *invocation) { return invocation_serve(invocation, merge); }
+
+const Command merge_command = {
+    .name = "merge",
+    .usage = "A.h5 B.h5... -o OUT.h5",
+    .summary =
+        "Joins shards of one job, made with --first-path, into the bits of one run.\n"
+        "If paths are missing it merges the rest, names them, and marks the file incomplete.",
+    .example = "amsmd merge shards/*.h5 -o all.h5",
+    .options =
+        {
+            [OUTPUT] = {"output", "FILE", "the merged results"},
+            [OVERWRITE] = {"overwrite", NULL,
+                           "replace a file even if it holds something that the merge lacks"},
+            [QUIET] = {"quiet", NULL, "no summary"},
+        },
+    .takes_many = true,
+    .execute = execute,
+};

@@ -1,0 +1,35 @@
+#include "cli/command.h"
+#include "cli/tables.h"
+#include "io/results/results.h"
+
+enum { CSV, CURVES };
+
+static bool show(Invocation *invocation, Error *error) {
+  const bool csv = invocation->options[CSV] != NULL, curves = invocation->options[CURVES] != NULL;
+  Document results = {0};
+  const bool ok = results_read(&results, invocation->files[0], error);
+  if (ok && !results_intact(&results))
+    report_warning("the file's checksum does not match: it is damaged, or was edited");
+  if (ok && (csv || curves))
+    print_rows(&results, curves, csv);
+  else if (ok)
+    print_summary(&results);
+  document_free(&results);
+  return ok;
+}
+
+static int execute(Invocation *invocation) { return invocation_serve(invocation, show); }
+
+const Command show_command = {
+    .name = "show",
+    .usage = "OUT.h5 [--csv] [--curves]",
+    .summary =
+        "Prints each case's final gap by method, and whether the best one's lead is significant.",
+    .example = "amsmd show paper-gap.h5 --csv --curves > curves.csv",
+    .options =
+        {
+            [CSV] = {"csv", NULL, "every measurement as CSV, with all digits"},
+            [CURVES] = {"curves", NULL, "every recorded iteration, not only the last"},
+        },
+    .execute = execute,
+};

@@ -1,0 +1,17 @@
+/* What an experiment will cost. */
+#pragma once
+
+#include "runner/experiment.h"
+
+typedef struct {
+  double rank, first_rank, file; /* bytes */
+} Footprint;
+
+Footprint forecast_bytes(const Experiment *experiment);
+
+/* Refuses an experiment that cannot fit in this node's memory, before anything large is allocated.
+ */
+bool forecast_fits(const Experiment *experiment, const Team *team, Error *error);
+
+/* Times a few steps of a built experiment, and scales that up to all its paths on those ranks. */
+bool forecast_seconds(const Experiment *experiment, int ranks, double *seconds, Error *error);
