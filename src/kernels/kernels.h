@@ -26,6 +26,13 @@ typedef struct {
   const double *entries;
 } ComplexMatrix;
 
+/* A real column-major matrix that all lanes share. */
+typedef struct {
+  size_t rows, columns;
+  size_t apart_begin, apart_end; /* a range of columns, which may be empty */
+  const double *entries;
+} RealMap;
+
 /* Lane l draws pair k from Philox4x32-10 with the key `seed` and the counter
  * (first_pair[l] + k, step, path[l], stream). */
 typedef struct {
@@ -54,16 +61,16 @@ typedef struct {
   /* sum += tr(A B). */
   void (*add_inner)(int m, const double *a, const double *b, double *sum);
 
-  /* y = M x, for a real row-major M that all lanes share. */
-  void (*linear_map)(size_t rows, size_t columns, const double *map, const double *x, double *y);
+  /* y = M x without the columns that are set apart, and y_apart (if not NULL) with only those. */
+  void (*linear_map)(const RealMap *map, const double *x, double *y, double *y_apart);
 
   /* W += H X H†. */
   void (*add_congruence)(const ComplexMatrix *h, const double *x, double *w, double *scratch);
 
-  /* gradient = −H† (I + A + B)⁻¹ H, and log_ratio = log det(I + A + B) − log det(I + A).
-   * B and log_ratio may be NULL. */
-  void (*log_det_gradient)(const ComplexMatrix *h, const double *a, const double *b,
-                           double *gradient, double *log_ratio, double *scratch);
+  /* gradient = −H† (I + A + B)⁻¹ H, and log_ratio = log det(I + A + B) − log det(I + A), for
+   * `count` matrices H of one shape; the others lie end to end. B and log_ratio may be NULL. */
+  void (*log_det_gradients)(const ComplexMatrix *h, int count, const double *a, const double *b,
+                            double *gradient, double *log_ratio, double *scratch);
 
   /* X = trace · exp(Y) / tr exp(Y), for `count` matrices that lie end to end. */
   void (*mirror)(int m, int count, const double *traces, const double *y, double *x,
@@ -80,7 +87,8 @@ typedef struct {
 
 /* The entries of scratch that serve any kernel on matrices with at most `side` rows and columns. */
 static inline size_t kernel_scratch_length(int side) {
-  return 10 * (size_t)side * (size_t)side + 160 * (size_t)side + 1024;
+  const size_t grouped = side < LARGEST_GROUPED ? side : LARGEST_GROUPED, n = side;
+  return 10 * n * n + 160 * n + 2 * (grouped + 1) * grouped * MAX_GROUP + 1024;
 }
 
 typedef struct {

@@ -128,8 +128,8 @@ static bool build(Model *model, Error *error) {
   for (size_t r = 0; r < rows; r++)
     for (size_t c = 0; c < columns; c++) {
       const double entry = first_map_entry(model, r, c);
-      game->map[0][r * columns + c] = entry;
-      game->map[1][c * rows + r] = -entry * weight(model, 0, r) / weight(model, 1, c);
+      game->map[0][c * rows + r] = entry;
+      game->map[1][r * columns + c] = -entry * weight(model, 0, r) / weight(model, 1, c);
     }
   return true;
 }
@@ -146,15 +146,16 @@ static void lift(Batch *batch, double *point) {
   if (game->table) blocks_zero(batch, image);
   for (int player = 0; player < 2; player++) {
     const size_t rows = game->coordinates[player], columns = game->coordinates[!player];
+    const RealMap map = {rows, columns, .entries = game->map[player]};
     const double *other = point + block_at(batch, !player);
     double *f = image + block_at(batch, player);
     if (!game->table) {
-      batch->kernels->linear_map(rows, columns, game->map[player], other, f);
+      batch->kernels->linear_map(&map, other, f, NULL);
       continue;
     }
     double *in = batch->state, *out = in + columns * batch->lanes;
     copy_entries(columns, batch->lanes, other, game->stride[!player], in, 1);
-    batch->kernels->linear_map(rows, columns, game->map[player], in, out);
+    batch->kernels->linear_map(&map, in, out, NULL);
     copy_entries(rows, batch->lanes, out, 1, f, game->stride[player]);
   }
 }

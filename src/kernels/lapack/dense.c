@@ -3,7 +3,13 @@
 #include <cblas.h>
 #include <lapacke.h>
 
-void dense_use_one_thread(void) { openblas_set_num_threads(1); }
+/* Threaded builds of OpenBLAS start their pool as they load, and it spins for a while. */
+extern int blas_thread_shutdown_(void) __attribute__((weak, visibility("default")));
+
+void dense_use_one_thread(void) {
+  openblas_set_num_threads(1);
+  if (blas_thread_shutdown_) (void)blas_thread_shutdown_();
+}
 
 Phrase dense_library_versions(void) {
   lapack_int major, minor, patch;

@@ -48,10 +48,18 @@ static void fill(int length, double value, double *out) {
   for (int k = 0; k < length; k++) out[k] = value;
 }
 
-static void linear_map(size_t rows, size_t columns, const double *map, const double *x, double *y) {
-  fill((int)rows, 0, y); /* OpenBLAS may scale, not overwrite, what an earlier path left there */
-  cblas_dgemv(CblasRowMajor, CblasNoTrans, (int)rows, (int)columns, 1, map, (int)columns, x, 1, 1,
-              y, 1);
+static void add_columns(const RealMap *map, size_t begin, size_t end, const double *x, double *y) {
+  const int rows = (int)map->rows;
+  if (begin < end) cblas_dgemv(CblasColMajor, CblasNoTrans, rows, (int)(end - begin), 1, map->entries + begin * map->rows, rows, x + begin, 1, 1, y, 1);
+}
+
+static void linear_map(const RealMap *map, const double *x, double *y, double *y_apart) {
+  fill((int)map->rows, 0, y);
+  add_columns(map, 0, map->apart_begin, x, y);
+  add_columns(map, map->apart_end, map->columns, x, y);
+  if (!y_apart) return;
+  fill((int)map->rows, 0, y_apart);
+  add_columns(map, map->apart_begin, map->apart_end, x, y_apart);
 }
 
 static void add_congruence(const ComplexMatrix *h, const double *x, double *w, double *scratch) {
@@ -93,6 +101,12 @@ static void log_det_gradient(const ComplexMatrix *h, const double *a, const doub
               gram, m);
   fill(m * m, isfinite(log_det) ? 0 : NAN, gradient);
   add_packed(m, gram, gradient);
+}
+
+static void log_det_gradients(const ComplexMatrix *h, int count, const double *a, const double *b, double *gradient, double *log_ratio, double *scratch) {
+  const int n = h->rows, m = h->columns;
+  for (int k = 0; k < count; k++)
+    log_det_gradient(h + k, a + k * n * n, b ? b + k * n * n : NULL, gradient + k * m * m, log_ratio ? log_ratio + k : NULL, scratch);
 }
 
 /* Ascending eigenvalues, and with job 'V' the eigenvectors in `full`. Needs 4m² + 140m + 16.
@@ -163,7 +177,7 @@ const Kernels lapack_kernels = {
     .add_inner = add_inner,
     .linear_map = linear_map,
     .add_congruence = add_congruence,
-    .log_det_gradient = log_det_gradient,
+    .log_det_gradients = log_det_gradients,
     .mirror = mirror,
     .least_eigenvalues = least_eigenvalues,
     .eigen = eigen,

@@ -18,7 +18,7 @@ INLINE void rotate_pair(Real cosine, Complex sine, Complex *x, Complex *y) {
 /* Clears entry (p, q) of the full matrix A; returns whether any lane needed it. */
 INLINE bool rotate(int m, int p, int q, Complex *restrict a, Complex *restrict vectors) {
   const Complex off = a[p * m + q];
-  const Real square = add_square(splat(0), off);
+  const Real square = square_of(off);
   const Bits due = above(square, splat(JACOBI_NEGLIGIBLE_SQUARE));
   if (!any(due)) return false;
   /* The tangent of the smaller angle that does it, over |off|. */

@@ -65,7 +65,11 @@ INLINE Real splat(double a) { return a - (Real){0}; } /* unlike + 0, this is exa
 INLINE Bits splat_bits(uint64_t a) { return a + (Bits){0}; }
 INLINE Bits above(Real a, Real b) { return (Bits)(a > b); }
 INLINE Real choose(Bits mask, Real yes, Real no) {
+#if LANES == 4 && defined(__AVX2__)
+  return _mm256_blendv_pd(no, yes, (__m256d)mask);
+#else
   return (Real)((mask & (Bits)yes) | (~mask & (Bits)no));
+#endif
 }
 INLINE Real magnitude(Real a) { return (Real)((Bits)a & ~SIGN_BIT); }
 INLINE Real larger(Real a, Real b) { return choose(above(a, b), a, b); }
@@ -80,7 +84,7 @@ enum { LARGEST_UNROLLED = 8 };
 #ifdef __clang__
 #define UNROLL /* clang unrolls fixed bounds unasked, and a pragma would bloat the others */
 #else
-#define UNROLL _Pragma("GCC unroll 16")
+#define UNROLL _Pragma("GCC unroll 24")
 #endif
 #define WITH_FIXED_SIZE(size, function, ...)     \
   switch (size) {                                \
@@ -95,6 +99,8 @@ enum { LARGEST_UNROLLED = 8 };
     default: function(size, __VA_ARGS__); break; \
   }
 #endif
+
+static const double inverse_factorial[] = {1 / 1.0, 1 / 1.0, 1 / 2.0, 1 / 6.0, 1 / 24.0, 1 / 120.0, 1 / 720.0, 1 / 5040.0, 1 / 40320.0, 1 / 362880.0, 1 / 3628800.0, 1 / 39916800.0, 1 / 479001600.0, 1 / 6227020800.0, 1 / 87178291200.0, 1 / 1307674368000.0, 1 / 20922789888000.0, 1 / 355687428096000.0, 1 / 6402373705728000.0, 1 / 121645100408832000.0, 1 / 2432902008176640000.0, 1 / 51090942171709440000.0, 1 / 1124000727777607680000.0};
 
 /* c[0] + c[1] x + …, as two chains in x² for half the latency. `count` is even. */
 INLINE Real polynomial(Real x, const double *c, int count) {

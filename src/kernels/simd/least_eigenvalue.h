@@ -3,8 +3,7 @@
  * full accuracy at repeated eigenvalues, and F has those at every equilibrium. */
 #pragma once
 
-#include "kernels/simd/elementwise.h"
-#include "kernels/simd/products.h"
+#include "kernels/simd/characteristic.h"
 
 #define EIGENVALUE_TOLERANCE 1e-14 /* of the largest entry */
 #define NEGLIGIBLE_SQUARE 1e-60
@@ -18,9 +17,9 @@ INLINE Real reflector(int m, int k, const Real *a, Complex *v, Real *coupling) {
   *coupling = square;
   /* v starts with x + ‖column‖ x/|x|. A vanishing x has no phase, so give it one. */
   const Bits has_phase =
-      above(add_square(splat(0), v[k + 1]), splat(NEGLIGIBLE_SQUARE * NEGLIGIBLE_SQUARE));
+      above(square_of(v[k + 1]), splat(NEGLIGIBLE_SQUARE * NEGLIGIBLE_SQUARE));
   v[k + 1].re = choose(has_phase, v[k + 1].re, splat(2 * NEGLIGIBLE_SQUARE));
-  const Real head = add_square(splat(0), v[k + 1]), both = root(head * square);
+  const Real head = square_of(v[k + 1]), both = root(head * square);
   v[k + 1] = times_real(v[k + 1], 1 + both / head);
   return choose(above(square, splat(NEGLIGIBLE_SQUARE)), 1 / (square + both), splat(0));
 }
@@ -57,7 +56,7 @@ INLINE void tridiagonalise(int m, Real *a, Real *diagonal, Real *coupling, Compl
   UNROLL
   for (int k = 0; k + 2 < m; k++)
     reflect(m, k + 1, reflector(m, k, a, scratch, &coupling[k]), scratch, scratch + m, a);
-  coupling[m - 2] = add_square(splat(0), lower_entry(m, a, m - 1, m - 2));
+  coupling[m - 2] = square_of(lower_entry(m, a, m - 1, m - 2));
   UNROLL
   for (int k = 0; k < m; k++) diagonal[k] = a[k * m + k];
 }
@@ -103,7 +102,7 @@ INLINE void refine_least(int m, int count, const Real *tridiagonals, Real *least
   }
 }
 
-INLINE void least_eigenvalues_sized(int m, int count, const Real *a, Real *least, Real *scratch) {
+INLINE void least_by_tridiagonal_sized(int m, int count, const Real *a, Real *least, Real *scratch) {
   Real mean[MAX_GROUP], scale[MAX_GROUP];
   Real *work = scratch + 2 * count * m;
   for (int k = 0; k < count; k++) {
@@ -120,7 +119,26 @@ INLINE void least_eigenvalues_sized(int m, int count, const Real *a, Real *least
   for (int k = 0; k < count; k++) least[k] = multiply_add(scale[k], least[k], mean[k]);
 }
 
+static __attribute__((noinline)) void least_by_tridiagonal(int m, int count, const Real *a, Real *least, Real *scratch) {
+  WITH_FIXED_SIZE(m, least_by_tridiagonal_sized, count, a, least, scratch);
+}
+
+/* Small matrices try their characteristic polynomial first. */
+INLINE void least_eigenvalues_sized(int m, int count, const Real *a, Real *least, Real *scratch) {
+  if (m < 2 || m > LARGEST_BY_POLYNOMIAL) {
+    least_by_tridiagonal(m, count, a, least, scratch);
+    return;
+  }
+  Bits doubtful[MAX_GROUP];
+  least_roots(m, count, a, least, doubtful, scratch);
+  for (int k = 0; k < count; k++) {
+    if (!any(doubtful[k])) continue;
+    Real sure;
+    least_by_tridiagonal(m, 1, a + k * m * m, &sure, scratch);
+    least[k] = choose(doubtful[k], sure, least[k]);
+  }
+}
+
 static void least_eigenvalues(int m, int count, const double *a, double *least, double *scratch) {
-  WITH_FIXED_SIZE(m, least_eigenvalues_sized, count, (const Real *)a, (Real *)least,
-                  (Real *)scratch);
+  WITH_FIXED_SIZE(m, least_eigenvalues_sized, count, (const Real *)a, (Real *)least, (Real *)scratch);
 }

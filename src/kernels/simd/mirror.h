@@ -2,27 +2,22 @@
  * indifferent to clustered eigenvalues: exp(Y) = exp(Y / 2^s)^(2^s). */
 #pragma once
 
-#include "kernels/simd/elementwise.h"
-#include "kernels/simd/products.h"
-
-static const double inverse_factorial[] = {
-    1,          1,           1 / 2.0,      1 / 6.0,       1 / 24.0,       1 / 120.0,      1 / 720.0,
-    1 / 5040.0, 1 / 40320.0, 1 / 362880.0, 1 / 3628800.0, 1 / 39916800.0, 1 / 479001600.0};
+#include "kernels/simd/characteristic.h"
 
 /* Taylor's polynomial of degree 12 errs by θ¹³/13! at norm θ. Squaring multiplies that by ‖Y‖/θ,
  * which leaves 3e-15 ‖Y‖: about what rounding Y itself does. */
 #define TAYLOR_REACH 0.4
 
-/* Sets A to the trace-free part of Y over 2^s, with the least s ≥ 0 that brings its norm within
- * `reach`, and returns 2^s. If the norm overflows, both are NaN. */
-INLINE Real scale_down(int m, double reach, const Real *y, Real *a) {
-  remove_trace(m, y, a);
+/* Small matrices do the first squarings on the remainder of Taylor's series, up to norm 2 · 2⁴.
+ * Three equal eigenvalues at norm N cost about N² ε/20 times ‖Y‖ there, so it must go no further. */
+enum { REMAINDER_SQUARINGS = 4 };
+#define REMAINDER_REACH 32.0
+
+/* The least power of two, 1 or more, that brings a trace-free A within `reach`; NaN on overflow. */
+INLINE Real power_to_reach(int m, double reach, const Real *a) {
   /* A trace-free matrix has ‖A‖₂² ≤ (1 − 1/m) ‖A‖_F². */
   const Real excess = root(inner(m, a, a) * ((1 - 1.0 / m) / (reach * reach)));
-  const Bits power = ((Bits)larger(splat(1), excess) + FRACTION_BITS) & ~FRACTION_BITS;
-  const Real poison = 0 * excess;
-  scale_into(m, (Real)(2 * BITS_OF_ONE - power) + poison, a, a);
-  return (Real)power + poison;
+  return (Real)(((Bits)larger(splat(1), excess) + FRACTION_BITS) & ~FRACTION_BITS) + 0 * excess;
 }
 
 /* out = base + c[0] I + c[1] A + c[2] A² + c[3] A³, with the powers end to end. */
@@ -54,32 +49,64 @@ INLINE void taylor_exponential(int m, Real *work, Real *out) {
   }
 }
 
-/* Squares X in the lanes that are `due`. A trace of one leaves a largest eigenvalue of 1/m or
- * more, so rescaling at every sixth squaring keeps it within the range of a double. */
-INLINE void square_lanes(int m, Bits due, int squarings_done, Real *x, Real *scratch) {
-  Real *square = scratch;
-  commuting_product(m, x, x, square, scratch + m * m);
-  if (squarings_done % 6 == 5) scale_into(m, 1 / trace_of(m, square), square, square);
-  UNROLL
-  for (int k = 0; k < m * m; k++) x[k] = choose(due, square[k], x[k]);
-}
-
-INLINE void mirror_sized(int m, int count, const double *traces, const Real *y, Real *x,
-                         Real *scratch) {
-  Real power[MAX_GROUP];
+/* Each of these two sets X = exp(A / power), for the trace-free part A of each Y. */
+INLINE void start_by_products(int m, int count, const Real *y, Real *x, Real *power, Real *scratch) {
   for (int k = 0; k < count; k++) {
-    power[k] = scale_down(m, TAYLOR_REACH, y + k * m * m, scratch);
+    remove_trace(m, y + k * m * m, scratch);
+    power[k] = power_to_reach(m, TAYLOR_REACH, scratch);
+    scale_into(m, 1 / power[k], scratch, scratch);
     taylor_exponential(m, scratch, x + k * m * m);
   }
-  Real reached = splat(1);
+}
+
+/* In stages over all the matrices, because each stage alone is one long chain of waiting. */
+INLINE void start_by_remainder(int m, int count, const Real *y, Real *x, Real *power, Real *scratch) {
+  Remainder rule[MAX_GROUP], remainder[MAX_GROUP];
+  Real *a = scratch, *square = a + count * m * m;
+  for (int k = 0; k < count; k++) {
+    remove_trace(m, y + k * m * m, a + k * m * m);
+    power[k] = power_to_reach(m, REMAINDER_REACH, a + k * m * m);
+  }
+  for (int k = 0; k < count; k++) scale_into(m, 1.0 / (1 << REMAINDER_SQUARINGS) / power[k], a + k * m * m, a + k * m * m);
+  for (int k = 0; k < count; k++) rule[k] = characteristic_rule(m, a + k * m * m, square + k * m * m);
+  for (int k = 0; k < count; k++) remainder[k] = remainder_of_exponential(m, &rule[k]);
+  for (int squaring = 0; squaring < REMAINDER_SQUARINGS; squaring++)
+    for (int k = 0; k < count; k++) square_remainder(m, &rule[k], &remainder[k]);
+  for (int k = 0; k < count; k++) evaluate_remainder(m, &remainder[k], a + k * m * m, square + k * m * m, x + k * m * m);
+}
+
+/* Sets `to` to the square of `from` in the lanes that are due, and to `from` in the others.
+ * The largest eigenvalue starts between 1 and e³², and a trace of one leaves it above 1/m, so
+ * rescaling at every fourth squaring keeps it within the range of a double. */
+INLINE void square_lanes(int m, Bits due, int squarings_done, const Real *from, Real *to, Real *scratch) {
+  if (m <= LARGEST_BY_POLYNOMIAL)
+    square_packed(m, from, to);
+  else
+    commuting_product(m, from, from, to, scratch);
+  if (squarings_done % 4 == 3) scale_into(m, 1 / trace_of(m, to), to, to);
+  if (!any(~due)) return;
+  UNROLL
+  for (int k = 0; k < m * m; k++) to[k] = choose(due, to[k], from[k]);
+}
+
+INLINE void mirror_sized(int m, int count, const double *traces, const Real *y, Real *x, Real *scratch) {
+  Real power[MAX_GROUP], *current[MAX_GROUP], *spare[MAX_GROUP], reached = splat(1);
+  if (m > 1 && m <= LARGEST_BY_POLYNOMIAL)
+    start_by_remainder(m, count, y, x, power, scratch);
+  else
+    start_by_products(m, count, y, x, power, scratch);
+  for (int k = 0; k < count; k++) current[k] = x + k * m * m, spare[k] = scratch + k * m * m;
   for (int squarings = 0, busy = count; busy; squarings++, reached += reached) {
     busy = 0;
     for (int k = 0; k < count; k++) {
       const Bits due = above(power[k], reached);
-      if (any(due)) square_lanes(m, due, squarings, x + k * m * m, scratch), busy++;
+      if (!any(due)) continue;
+      Real *before = current[k];
+      square_lanes(m, due, squarings, before, spare[k], scratch + count * m * m);
+      current[k] = spare[k], spare[k] = before, busy++;
     }
   }
-  for (int k = 0; k < count; k++, x += m * m) scale_into(m, traces[k] / trace_of(m, x), x, x);
+  for (int k = 0; k < count; k++) scale_into(m, traces[k] / trace_of(m, current[k]), current[k], x + k * m * m);
 }
 
 static void mirror(int m, int count, const double *traces, const double *y, double *x,

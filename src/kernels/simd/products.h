@@ -13,6 +13,8 @@ INLINE Real add_square(Real sum, Complex a) {
   return multiply_add(a.im, a.im, multiply_add(a.re, a.re, sum));
 }
 
+INLINE Real square_of(Complex a) { return multiply_add(a.im, a.im, a.re * a.re); }
+
 /* sum + a b̄ */
 INLINE Complex add_product(Complex sum, Complex a, Complex b) {
   return (Complex){multiply_add(a.im, b.im, multiply_add(a.re, b.re, sum.re)),
@@ -131,16 +133,8 @@ INLINE Complex packed_product_entry(int m, const Real *a, const Real *b, int r, 
   return sum;
 }
 
-/* out = A B for Hermitian matrices that commute, whose product is Hermitian too. Needs 4m². */
-INLINE void commuting_product_sized(int m, const Real *a, const Real *b, Real *restrict out,
-                                    Real *scratch) {
-  if (m > LARGEST_UNROLLED) {
-    Complex *full_a = (Complex *)scratch, *full_b = a == b ? full_a : full_a + m * m;
-    unpack(m, a, full_a);
-    if (a != b) unpack(m, b, full_b);
-    product((Product){SET_HERMITIAN, m, m, m, full_a, full_b, out});
-    return;
-  }
+/* out = A B for Hermitian matrices that commute, whose product is Hermitian too. */
+INLINE void multiply_packed(int m, const Real *a, const Real *b, Real *restrict out) {
   UNROLL
   for (int r = 0; r < m; r++) {
     UNROLL
@@ -149,17 +143,45 @@ INLINE void commuting_product_sized(int m, const Real *a, const Real *b, Real *r
   }
 }
 
-static __attribute__((noinline)) void commuting_product_call(int m, const Real *a, const Real *b,
-                                                             Real *out, Real *scratch) {
-  WITH_FIXED_SIZE(m, commuting_product_sized, a, b, out, scratch);
+/* out = A², with the terms that then coincide taken once. */
+INLINE void square_packed(int m, const Real *a, Real *restrict out) {
+  UNROLL
+  for (int r = 0; r < m; r++) {
+    out[r * m + r] = a[r * m + r] * a[r * m + r];
+    UNROLL
+    for (int c = 0; c < r; c++) {
+      const Complex below = lower_entry(m, a, r, c);
+      const Real square = square_of(below);
+      out[r * m + r] += square, out[c * m + c] += square;
+      Complex sum = times_real(below, a[r * m + r] + a[c * m + c]);
+      UNROLL
+      for (int k = 0; k < m; k++)
+        if (k != r && k != c) sum = add_product(sum, entry(m, a, r, k), entry(m, a, c, k));
+      set_lower_entry(m, out, r, c, sum);
+    }
+  }
 }
 
-/* A call costs more than the smallest products; inlining the others would only bloat the code. */
-INLINE void commuting_product(int m, const Real *a, const Real *b, Real *out, Real *scratch) {
-  if (__builtin_constant_p(m) && m <= 4)
-    commuting_product_sized(m, a, b, out, scratch);
-  else
-    commuting_product_call(m, a, b, out, scratch);
+/* Larger matrices no longer fit in registers, and repay unpacking them for tiles. */
+enum { LARGEST_PACKED_PRODUCT = 6 };
+
+INLINE void commuting_product_sized(int m, const Real *a, const Real *b, Real *restrict out, Real *scratch) {
+  if (m <= LARGEST_PACKED_PRODUCT) {
+    if (a == b)
+      square_packed(m, a, out);
+    else
+      multiply_packed(m, a, b, out);
+    return;
+  }
+  Complex *full_a = (Complex *)scratch, *full_b = a == b ? full_a : full_a + m * m;
+  unpack(m, a, full_a);
+  if (a != b) unpack(m, b, full_b);
+  product((Product){SET_HERMITIAN, m, m, m, full_a, full_b, out});
+}
+
+/* out = A B for commuting A and B of any size; needs 4m². Inlining it would only bloat the code. */
+static __attribute__((noinline)) void commuting_product(int m, const Real *a, const Real *b, Real *out, Real *scratch) {
+  WITH_FIXED_SIZE(m, commuting_product_sized, a, b, out, scratch);
 }
 
 INLINE void add_congruence_sized(int m, const ComplexMatrix *matrix, const Real *x, Real *w,
@@ -177,25 +199,3 @@ static void add_congruence(const ComplexMatrix *h, const double *x, double *w, d
                   (Complex *)scratch);
 }
 
-enum { TALLEST_PANEL = 8 }; /* enough independent sums to keep two multiply-add units busy */
-
-INLINE void map_panel(int height, size_t columns, const double *map, const Real *x, Real *y) {
-  Real sum[TALLEST_PANEL] = {0};
-  for (size_t c = 0; c < columns; c++) {
-    UNROLL
-    for (int r = 0; r < height; r++)
-      sum[r] = multiply_add(splat(map[r * columns + c]), x[c], sum[r]);
-  }
-  UNROLL
-  for (int r = 0; r < height; r++) y[r] = sum[r];
-}
-
-static void linear_map(size_t rows, size_t columns, const double *map, const double *x, double *y) {
-  size_t row = 0;
-  UNROLL
-  for (int halvings = 0; halvings < 4; halvings++) {
-    const int height = TALLEST_PANEL >> halvings;
-    for (; row + height <= rows; row += height)
-      map_panel(height, columns, map + row * columns, (const Real *)x, (Real *)y + row);
-  }
-}

@@ -2,6 +2,7 @@
 #include "kernels/simd/elementwise.h"
 #include "kernels/simd/jacobi.h"
 #include "kernels/simd/least_eigenvalue.h"
+#include "kernels/simd/linear_map.h"
 #include "kernels/simd/log_det.h"
 #include "kernels/simd/mirror.h"
 #include "kernels/simd/normals.h"
@@ -18,7 +19,7 @@ const Kernels KERNELS = {
     .add_inner = add_inner,
     .linear_map = linear_map,
     .add_congruence = add_congruence,
-    .log_det_gradient = log_det_gradient,
+    .log_det_gradients = log_det_gradients,
     .mirror = mirror,
     .least_eigenvalues = least_eigenvalues,
     .eigen = eigen,

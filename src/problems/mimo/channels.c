@@ -5,11 +5,7 @@
 #include "kernels/random.h"
 #include "problems/mimo/network.h"
 
-size_t channel_offset(const Network *network, int rx, int tx) {
-  const Link *receiver = &network->links[rx];
-  return 2 * (receiver->rx_before * network->tx_total +
-              receiver->rx_antennas * network->links[tx].tx_before);
-}
+
 
 size_t channels_length(const Network *network) { return 2 * network->rx_total * network->tx_total; }
 

@@ -33,37 +33,29 @@ static ComplexMatrix channel(const Batch *batch, int rx, int tx) {
 }
 
 /* Column c of the map is the image of the packed matrix with a 1 at c. */
-static void tabulate(const ComplexMatrix *h, double *map, size_t row_length, double *work) {
+static void tabulate(const ComplexMatrix *h, double *map, double *work) {
   const size_t rows = (size_t)h->rows * h->rows, columns = (size_t)h->columns * h->columns;
-  double *x = work, *w = x + columns;
   for (size_t c = 0; c < columns; c++) {
-    memset(work, 0, (rows + columns) * sizeof *work);
-    x[c] = 1;
-    scalar_kernels.add_congruence(h, x, w, w + rows);
-    for (size_t r = 0; r < rows; r++) map[r * row_length + c] = w[r];
+    memset(work, 0, columns * sizeof *work);
+    work[c] = 1;
+    scalar_kernels.add_congruence(h, work, map + c * rows, work + columns);
   }
 }
 
 static bool build_maps(Model *model, Network *network, Error *error) {
-  double *work;
+  double *work, *entries;
   if (!ALLOCATE(&model->arena, work, 2 * kernel_scratch_length(model->widest), error) ||
-      !ALLOCATE(&model->arena, network->interference_map, network->signal_offset * model->dimension,
-                error))
+      !ALLOCATE(&model->arena, entries, network->signal_offset * model->dimension, error))
     return false;
   for (int rx = 0; rx < network->count; rx++) {
     Link *link = &network->links[rx];
-    const size_t columns = (size_t)link->tx_antennas * link->tx_antennas;
-    double *rows = network->interference_map + link->image_offset * model->dimension;
-    if (!ALLOCATE(&model->arena, link->signal_map, columns * link->rx_antennas * link->rx_antennas,
-                  error))
-      return false;
+    const size_t n = link->rx_antennas, m = link->tx_antennas, own = model->blocks[rx].offset;
+    link->map = (RealMap){n * n, model->dimension, own, own + m * m, entries};
     for (int tx = 0; tx < network->count; tx++) {
       const ComplexMatrix h = channel_in(network, network->channels, 1, rx, tx);
-      if (tx == rx)
-        tabulate(&h, link->signal_map, columns, work);
-      else
-        tabulate(&h, rows + model->blocks[tx].offset, model->dimension, work);
+      tabulate(&h, entries + model->blocks[tx].offset * n * n, work);
     }
+    entries += n * n * model->dimension;
   }
   return true;
 }
@@ -102,13 +94,8 @@ static size_t signal_at(const Batch *batch, int link) {
 
 static void lift_by_maps(Batch *batch, double *point) {
   const Network *network = batch->model->data;
-  batch->kernels->linear_map(network->signal_offset, batch->model->dimension,
-                             network->interference_map, point, point + interference_at(batch, 0));
-  for (int k = 0; k < network->count; k++) {
-    const size_t n = network->links[k].rx_antennas, m = network->links[k].tx_antennas;
-    batch->kernels->linear_map(n * n, m * m, network->links[k].signal_map,
-                               point + block_at(batch, k), point + signal_at(batch, k));
-  }
+  for (int k = 0; k < network->count; k++)
+    batch->kernels->linear_map(&network->links[k].map, point, point + interference_at(batch, k), point + signal_at(batch, k));
 }
 
 static void lift_by_products(Batch *batch, double *point) {
@@ -129,15 +116,25 @@ void field_lift(Batch *batch, double *point) {
   (network->mapped ? lift_by_maps : lift_by_products)(batch, point);
 }
 
+/* The direct channels of the links from `first` that one kernel call can take; returns how many. */
+static int alike_channels(const Batch *batch, int first, ComplexMatrix h[MAX_GROUP]) {
+  const int most = MIN(batch->model->widest <= LARGEST_GROUPED ? MAX_GROUP : 1, batch->model->block_count - first);
+  int count = 0;
+  for (; count < most; count++) {
+    h[count] = channel(batch, first + count, first + count);
+    if (h[count].rows != h->rows || h[count].columns != h->columns) break;
+  }
+  return count;
+}
+
 /* Sets out_i = −H_ii† W⁻¹ H_ii, where W holds the link's own signal or not. */
-static void gradients(Batch *batch, const double *point, bool with_signal, double *out,
-                      double *rates) {
+static void gradients(Batch *batch, const double *point, bool with_signal, double *out, double *rates) {
   const double work = kernel_work(batch->model->widest);
-  for (int k = 0; k < batch->model->block_count && batch_proceed(batch, work); k++) {
-    const ComplexMatrix h = channel(batch, k, k);
-    batch->kernels->log_det_gradient(
-        &h, point + interference_at(batch, k), with_signal ? point + signal_at(batch, k) : NULL,
-        out + block_at(batch, k), rates ? rates + (size_t)k * batch->lanes : NULL, batch->scratch);
+  ComplexMatrix h[MAX_GROUP];
+  for (int k = 0, count = 0; k < batch->model->block_count && batch_proceed(batch, MAX(count, 1) * work); k += count) {
+    count = alike_channels(batch, k, h);
+    batch->kernels->log_det_gradients(h, count, point + interference_at(batch, k), with_signal ? point + signal_at(batch, k) : NULL,
+                                      out + block_at(batch, k), rates ? rates + (size_t)k * batch->lanes : NULL, batch->scratch);
   }
 }
 

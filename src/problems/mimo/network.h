@@ -14,7 +14,7 @@ typedef struct {
   int tx_antennas, rx_antennas;
   size_t tx_before, rx_before; /* antennas of the earlier links */
   size_t image_offset;         /* of its interference */
-  double *signal_map;          /* X_i → signal, if the network is `mapped` */
+  RealMap map; /* X → its interference and, set apart, its signal; if the network is `mapped` */
 } Link;
 
 typedef struct {
@@ -38,15 +38,20 @@ typedef struct {
   bool per_path;    /* each lane has its own channels, in batch->state */
   double *channels; /* otherwise all share these */
   bool mapped;      /* X → image is applied as real matrices, not as H X H† */
-  double *interference_map;
 } Network;
+
+/* Where H starts among all the channels, in entries. */
+static inline size_t channel_offset(const Network *network, int rx, int tx) {
+  const Link *receiver = &network->links[rx];
+  return 2 * (receiver->rx_before * network->tx_total + receiver->rx_antennas * network->links[tx].tx_before);
+}
 
 /* geometry.c */
 bool geometry_plan(Model *model, Network *network, Error *error);
 double geometry_distance(const Network *network, int rx, int tx);
 
 /* channels.c */
-size_t channel_offset(const Network *network, int rx, int tx); /* in entries */
+
 size_t channels_length(const Network *network);
 
 /* Writes H for that path to every `stride`-th double, row by row. */
