@@ -10,7 +10,7 @@ enum { BIN = 32, MANTISSA = 53, LEAST_EXPONENT = -1074 };
 _Static_assert(sizeof(Moments) == MOMENTS_WORDS * sizeof(int64_t), "stored as plain words");
 
 /* Squaring doubles a digit's place, so x reaches half as many bins as x². */
-static int64_t sum_top(int64_t square_top) { return square_top / 2; }
+static int64_t sum_top(int64_t square_top) { return (int64_t)((uint64_t)square_top / 2); }
 
 static void shift_bins(int64_t *bins, int64_t count, int64_t by) {
   for (int64_t k = count - 1; k >= 0; k--) bins[k] = k >= by ? bins[k - by] : 0;
@@ -22,26 +22,31 @@ static void raise_top(Moments *moments, int64_t top) {
   moments->top = top;
 }
 
-/* Adds `digits`, which start at the top of a Wide, to bins that start `above` places higher. */
-static inline void deposit(int64_t *bins, int count, Wide digits, int64_t above, int64_t sign) {
-  if (above >= 128) return;
-  digits >>= above;
-  for (int k = 0; k < count; k++) bins[k] += sign * (uint32_t)(digits >> (128 - BIN * (k + 1)));
+/* Adds 128 digits to bins that start `above` places higher; `sign` is 0, or −1 to subtract.
+ * Two words, because shifting a 128-bit integer is slow. */
+static inline void deposit(int64_t *bins, int count, uint64_t high, uint64_t low, int64_t above,
+                           int64_t sign) {
+  for (; above >= 64; above -= 64) low = high, high = 0;
+  low = low >> above | high << 1 << (63 - above), high >>= above;
+  const int64_t pieces[] = {(int64_t)(high >> BIN), (uint32_t)high, (int64_t)(low >> BIN),
+                            (uint32_t)low};
+  for (int k = 0; k < count; k++) bins[k] += (pieces[k] ^ sign) - sign;
 }
 
 static inline void add_term(Moments *moments, double x) {
   uint64_t bits;
   memcpy(&bits, &x, sizeof bits);
-  const int64_t biased = (int64_t)(bits >> 52 & 0x7FF);
-  const uint64_t mantissa = (bits & ((1ULL << 52) - 1)) | (uint64_t)(biased != 0) << 52;
-  /* |x| = mantissa · 2^(end − 53 − 1074), so `end` is the place just above its first digit. */
-  const int64_t end = (biased ? biased - 1 : 0) + MANTISSA;
-  const int64_t top = (2 * end - 1) / BIN;
-  if (top > moments->top) raise_top(moments, top);
-  deposit(moments->sum, SUM_BINS, (Wide)mantissa << (128 - MANTISSA),
-          BIN * (sum_top(moments->top) + 1) - end, bits >> 63 ? -1 : 1);
-  deposit(moments->square, SQUARE_BINS, (Wide)mantissa * mantissa << (128 - 2 * MANTISSA),
-          BIN * (moments->top + 1) - 2 * end, 1);
+  const uint64_t biased = bits << 1 >> MANTISSA;
+  const uint64_t digits = biased ? bits << 11 | 1ULL << 63 : bits << 12 >> 1;
+  /* |x| = digits · 2^(end − 64 − 1074), so `end` is the place just above its first digit. */
+  const int64_t end = (int64_t)(biased ? biased - 1 : 0) + MANTISSA;
+  if (2 * end > BIN * (moments->top + 1)) raise_top(moments, (2 * end - 1) / BIN);
+  const int64_t top = moments->top;
+  const Wide square = (Wide)digits * digits;
+  deposit(moments->sum, SUM_BINS, digits, 0, BIN * (sum_top(top) + 1) - end,
+          -(int64_t)(bits >> 63));
+  deposit(moments->square, SQUARE_BINS, (uint64_t)(square >> 64), (uint64_t)square,
+          BIN * (top + 1) - 2 * end, 0);
 }
 
 void moments_add(Moments *moments, size_t count, const double *x, size_t stride) {

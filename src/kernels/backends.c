@@ -6,7 +6,7 @@
 
 /* Beyond this side a batch outgrows the cache, and LAPACK wins. It is one number for every width,
  * so that `auto` gives the same bits with AVX2 and with AVX-512. */
-enum { LARGEST_VECTOR_SIDE = 48, LARGEST_UNFUSED_SIDE = 12 };
+enum { LARGEST_VECTOR_SIDE = 80, LARGEST_UNFUSED_SIDE = 24 };
 
 extern const Kernels avx512_kernels, avx2_kernels, portable_kernels, lapack_kernels;
 

@@ -64,8 +64,9 @@ typedef struct {
   /* y = M x without the columns that are set apart, and y_apart (if not NULL) with only those. */
   void (*linear_map)(const RealMap *map, const double *x, double *y, double *y_apart);
 
-  /* W += H X H†. */
-  void (*add_congruence)(const ComplexMatrix *h, const double *x, double *w, double *scratch);
+  /* W += H X H†, for one X and `count` pairs of H and W. */
+  void (*add_congruences)(const ComplexMatrix *h, int count, const double *x, double *const *w,
+                          double *scratch);
 
   /* gradient = −H† (I + A + B)⁻¹ H, and log_ratio = log det(I + A + B) − log det(I + A), for
    * `count` matrices H of one shape; the others lie end to end. B and log_ratio may be NULL. */

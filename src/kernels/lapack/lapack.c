@@ -50,7 +50,9 @@ static void fill(int length, double value, double *out) {
 
 static void add_columns(const RealMap *map, size_t begin, size_t end, const double *x, double *y) {
   const int rows = (int)map->rows;
-  if (begin < end) cblas_dgemv(CblasColMajor, CblasNoTrans, rows, (int)(end - begin), 1, map->entries + begin * map->rows, rows, x + begin, 1, 1, y, 1);
+  if (begin < end)
+    cblas_dgemv(CblasColMajor, CblasNoTrans, rows, (int)(end - begin), 1,
+                map->entries + begin * map->rows, rows, x + begin, 1, 1, y, 1);
 }
 
 static void linear_map(const RealMap *map, const double *x, double *y, double *y_apart) {
@@ -62,15 +64,20 @@ static void linear_map(const RealMap *map, const double *x, double *y, double *y
   add_columns(map, map->apart_begin, map->apart_end, x, y_apart);
 }
 
-static void add_congruence(const ComplexMatrix *h, const double *x, double *w, double *scratch) {
-  const int n = h->rows, m = h->columns;
-  Number *full = (Number *)scratch, *xh = full + m * m, *sum = xh + m * n;
+static void add_congruences(const ComplexMatrix *h, int count, const double *x, double *const *w,
+                            double *scratch) {
+  const int m = h->columns;
+  Number *full = (Number *)scratch, *xh = full + m * m;
   unpack(m, x, full);
-  cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, m, n, m, &one, full, m, h->entries, m,
-              &zero, xh, m);
-  cblas_zgemm(CblasColMajor, CblasConjTrans, CblasNoTrans, n, n, m, &one, h->entries, m, xh, m,
-              &zero, sum, n);
-  add_packed(n, sum, w);
+  for (int k = 0; k < count; k++) {
+    const int n = h[k].rows;
+    Number *sum = xh + m * n;
+    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, m, n, m, &one, full, m, h[k].entries, m,
+                &zero, xh, m);
+    cblas_zgemm(CblasColMajor, CblasConjTrans, CblasNoTrans, n, n, m, &one, h[k].entries, m, xh, m,
+                &zero, sum, n);
+    add_packed(n, sum, w[k]);
+  }
 }
 
 /* Leaves the Cholesky factor of I + W in `full`; returns log det, or NaN. */
@@ -103,10 +110,12 @@ static void log_det_gradient(const ComplexMatrix *h, const double *a, const doub
   add_packed(m, gram, gradient);
 }
 
-static void log_det_gradients(const ComplexMatrix *h, int count, const double *a, const double *b, double *gradient, double *log_ratio, double *scratch) {
+static void log_det_gradients(const ComplexMatrix *h, int count, const double *a, const double *b,
+                              double *gradient, double *log_ratio, double *scratch) {
   const int n = h->rows, m = h->columns;
   for (int k = 0; k < count; k++)
-    log_det_gradient(h + k, a + k * n * n, b ? b + k * n * n : NULL, gradient + k * m * m, log_ratio ? log_ratio + k : NULL, scratch);
+    log_det_gradient(h + k, a + k * n * n, b ? b + k * n * n : NULL, gradient + k * m * m,
+                     log_ratio ? log_ratio + k : NULL, scratch);
 }
 
 /* Ascending eigenvalues, and with job 'V' the eigenvectors in `full`. Needs 4m² + 140m + 16.
@@ -176,7 +185,7 @@ const Kernels lapack_kernels = {
     .add_noise = add_noise,
     .add_inner = add_inner,
     .linear_map = linear_map,
-    .add_congruence = add_congruence,
+    .add_congruences = add_congruences,
     .log_det_gradients = log_det_gradients,
     .mirror = mirror,
     .least_eigenvalues = least_eigenvalues,

@@ -12,7 +12,7 @@ enum { MOST_JACOBI_SWEEPS = 60 };
 INLINE void rotate_pair(Real cosine, Complex sine, Complex *x, Complex *y) {
   const Complex old = *x;
   *x = subtract_product(times_real(old, cosine), *y, sine);
-  *y = add_product(times_real(*y, cosine), old, conjugate(sine));
+  *y = add_plain_product(times_real(*y, cosine), old, sine);
 }
 
 /* Clears entry (p, q) of the full matrix A; returns whether any lane needed it. */
@@ -56,7 +56,7 @@ INLINE void eigen_sized(int m, const Real *packed, Real *values, Complex *vector
 }
 
 static void eigen(int m, const double *a, double *values, double *vectors, double *scratch) {
-  WITH_FIXED_SIZE(m, eigen_sized, (const Real *)a, (Real *)values, (Complex *)vectors,
+  WITH_SIZE_UP_TO(4, m, eigen_sized, (const Real *)a, (Real *)values, (Complex *)vectors,
                   (Real *)scratch);
 }
 
@@ -67,5 +67,5 @@ static void compose(int m, const double *values, const double *vectors, double *
   for (int r = 0; r < m; r++)
     for (int c = 0; c < m; c++)
       weighted[r * m + c] = times_real(v[r * m + c], ((const Real *)values)[c]);
-  product((Product){SET_HERMITIAN, m, m, m, weighted, v, (Real *)a});
+  product((Product){SET_HERMITIAN, m, m, m, {weighted}, {v}, (Real *)a});
 }

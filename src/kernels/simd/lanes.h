@@ -15,36 +15,40 @@ typedef uint64_t Bits __attribute__((vector_size(8 * LANES), aligned(8))); /* a 
 
 #if LANES == 8 && defined(__AVX512F__)
 #include <immintrin.h>
-#define ARITHMETIC "fused"
+#define FUSED 1
 INLINE Real multiply_add(Real a, Real b, Real c) { return _mm512_fmadd_pd(a, b, c); }
+INLINE Real multiply_subtract(Real a, Real b, Real c) { return _mm512_fnmadd_pd(a, b, c); }
 INLINE Real root(Real a) { return _mm512_sqrt_pd(a); }
 INLINE Bits low_product(Bits a, Bits b) { return (Bits)_mm512_mul_epu32((__m512i)a, (__m512i)b); }
 INLINE bool any(Bits mask) { return _mm512_test_epi64_mask((__m512i)mask, (__m512i)mask); }
 #elif LANES == 4 && defined(__AVX2__)
 #include <immintrin.h>
-#define ARITHMETIC "fused"
+#define FUSED 1
 INLINE Real multiply_add(Real a, Real b, Real c) { return _mm256_fmadd_pd(a, b, c); }
+INLINE Real multiply_subtract(Real a, Real b, Real c) { return _mm256_fnmadd_pd(a, b, c); }
 INLINE Real root(Real a) { return _mm256_sqrt_pd(a); }
 INLINE Bits low_product(Bits a, Bits b) { return (Bits)_mm256_mul_epu32((__m256i)a, (__m256i)b); }
 INLINE bool any(Bits mask) { return _mm256_movemask_pd((__m256d)mask); }
 #elif LANES == 2 && defined(__SSE2__)
 #include <emmintrin.h>
-#define ARITHMETIC "plain"
+#define FUSED 0
 INLINE Real multiply_add(Real a, Real b, Real c) { return a * b + c; }
+INLINE Real multiply_subtract(Real a, Real b, Real c) { return c - a * b; }
 INLINE Real root(Real a) { return _mm_sqrt_pd(a); }
 INLINE Bits low_product(Bits a, Bits b) { return (Bits)_mm_mul_epu32((__m128i)a, (__m128i)b); }
 INLINE bool any(Bits mask) { return _mm_movemask_pd((__m128d)mask); }
 #else /* any CPU and width: loops over the lanes, which the compiler vectorises where it can */
 #ifdef PLAIN_ARITHMETIC
-#define ARITHMETIC "plain"
+#define FUSED 0
 INLINE Real multiply_add(Real a, Real b, Real c) { return a * b + c; }
 #else
-#define ARITHMETIC "fused"
+#define FUSED 1
 INLINE Real multiply_add(Real a, Real b, Real c) {
   for (int lane = 0; lane < LANES; lane++) c[lane] = fma(a[lane], b[lane], c[lane]);
   return c;
 }
 #endif
+INLINE Real multiply_subtract(Real a, Real b, Real c) { return multiply_add(-a, b, c); }
 INLINE Real root(Real a) {
   for (int lane = 0; lane < LANES; lane++) a[lane] = sqrt(a[lane]);
   return a;
@@ -74,33 +78,55 @@ INLINE Real choose(Bits mask, Real yes, Real no) {
 INLINE Real magnitude(Real a) { return (Real)((Bits)a & ~SIGN_BIT); }
 INLINE Real larger(Real a, Real b) { return choose(above(a, b), a, b); }
 
-/* Small sizes get compile-time bounds and straight-line code. Sanitized builds and the scalar
- * width keep the same arithmetic in loops, which compile many times faster. */
-enum { LARGEST_UNROLLED = 8 };
+/* Small sizes get compile-time bounds and straight-line code. Sanitized builds keep the same
+ * arithmetic in loops, which compile many times faster. */
+enum { LARGEST_UNROLLED = FUSED ? 8 : 4 };
 #if LANES == 1 || defined(AMSMD_NO_UNROLLING)
 #define UNROLL
-#define WITH_FIXED_SIZE(size, function, ...) function(size, __VA_ARGS__)
+#define WITH_SIZE_UP_TO(most, size, function, ...) function(size, __VA_ARGS__)
 #else
 #ifdef __clang__
 #define UNROLL /* clang unrolls fixed bounds unasked, and a pragma would bloat the others */
 #else
 #define UNROLL _Pragma("GCC unroll 24")
 #endif
-#define WITH_FIXED_SIZE(size, function, ...)     \
-  switch (size) {                                \
-    case 1: function(1, __VA_ARGS__); break;     \
-    case 2: function(2, __VA_ARGS__); break;     \
-    case 3: function(3, __VA_ARGS__); break;     \
-    case 4: function(4, __VA_ARGS__); break;     \
-    case 5: function(5, __VA_ARGS__); break;     \
-    case 6: function(6, __VA_ARGS__); break;     \
-    case 7: function(7, __VA_ARGS__); break;     \
-    case 8: function(8, __VA_ARGS__); break;     \
-    default: function(size, __VA_ARGS__); break; \
-  }
+/* clang-format off */
+#define WITH_SIZE_UP_TO(most, size, function, ...)          \
+  ((size) == 1               ? function(1, __VA_ARGS__) :   \
+   (size) == 2               ? function(2, __VA_ARGS__) :   \
+   (size) == 3               ? function(3, __VA_ARGS__) :   \
+   (size) == 4               ? function(4, __VA_ARGS__) :   \
+   (size) == 5 && (most) > 4 ? function(5, __VA_ARGS__) :   \
+   (size) == 6 && (most) > 4 ? function(6, __VA_ARGS__) :   \
+   (size) == 7 && (most) > 4 ? function(7, __VA_ARGS__) :   \
+   (size) == 8 && (most) > 4 ? function(8, __VA_ARGS__) : function(size, __VA_ARGS__))
+/* clang-format on */
 #endif
+#define WITH_FIXED_SIZE(...) WITH_SIZE_UP_TO(LARGEST_UNROLLED, __VA_ARGS__)
 
-static const double inverse_factorial[] = {1 / 1.0, 1 / 1.0, 1 / 2.0, 1 / 6.0, 1 / 24.0, 1 / 120.0, 1 / 720.0, 1 / 5040.0, 1 / 40320.0, 1 / 362880.0, 1 / 3628800.0, 1 / 39916800.0, 1 / 479001600.0, 1 / 6227020800.0, 1 / 87178291200.0, 1 / 1307674368000.0, 1 / 20922789888000.0, 1 / 355687428096000.0, 1 / 6402373705728000.0, 1 / 121645100408832000.0, 1 / 2432902008176640000.0, 1 / 51090942171709440000.0, 1 / 1124000727777607680000.0};
+static const double inverse_factorial[] = {1 / 1.0,
+                                           1 / 1.0,
+                                           1 / 2.0,
+                                           1 / 6.0,
+                                           1 / 24.0,
+                                           1 / 120.0,
+                                           1 / 720.0,
+                                           1 / 5040.0,
+                                           1 / 40320.0,
+                                           1 / 362880.0,
+                                           1 / 3628800.0,
+                                           1 / 39916800.0,
+                                           1 / 479001600.0,
+                                           1 / 6227020800.0,
+                                           1 / 87178291200.0,
+                                           1 / 1307674368000.0,
+                                           1 / 20922789888000.0,
+                                           1 / 355687428096000.0,
+                                           1 / 6402373705728000.0,
+                                           1 / 121645100408832000.0,
+                                           1 / 2432902008176640000.0,
+                                           1 / 51090942171709440000.0,
+                                           1 / 1124000727777607680000.0};
 
 /* c[0] + c[1] x + …, as two chains in x² for half the latency. `count` is even. */
 INLINE Real polynomial(Real x, const double *c, int count) {

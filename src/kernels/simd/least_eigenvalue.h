@@ -16,8 +16,7 @@ INLINE Real reflector(int m, int k, const Real *a, Complex *v, Real *coupling) {
   for (int r = m - 1; r > k; r--) square = add_square(square, v[r] = lower_entry(m, a, r, k));
   *coupling = square;
   /* v starts with x + ‖column‖ x/|x|. A vanishing x has no phase, so give it one. */
-  const Bits has_phase =
-      above(square_of(v[k + 1]), splat(NEGLIGIBLE_SQUARE * NEGLIGIBLE_SQUARE));
+  const Bits has_phase = above(square_of(v[k + 1]), splat(NEGLIGIBLE_SQUARE * NEGLIGIBLE_SQUARE));
   v[k + 1].re = choose(has_phase, v[k + 1].re, splat(2 * NEGLIGIBLE_SQUARE));
   const Real head = square_of(v[k + 1]), both = root(head * square);
   v[k + 1] = times_real(v[k + 1], 1 + both / head);
@@ -32,8 +31,7 @@ INLINE void reflect(int m, int first, Real beta, const Complex *restrict v, Comp
   for (int r = first; r < m; r++) {
     Complex sum = times_real(v[r], a[r * m + r]);
     UNROLL
-    for (int c = first; c < r; c++)
-      sum = add_product(sum, v[c], conjugate(lower_entry(m, a, r, c)));
+    for (int c = first; c < r; c++) sum = add_plain_product(sum, v[c], lower_entry(m, a, r, c));
     UNROLL
     for (int c = r + 1; c < m; c++) sum = add_product(sum, v[c], lower_entry(m, a, c, r));
     w[r] = times_real(sum, beta);
@@ -102,7 +100,8 @@ INLINE void refine_least(int m, int count, const Real *tridiagonals, Real *least
   }
 }
 
-INLINE void least_by_tridiagonal_sized(int m, int count, const Real *a, Real *least, Real *scratch) {
+INLINE void least_by_tridiagonal_sized(int m, int count, const Real *a, Real *least,
+                                       Real *scratch) {
   Real mean[MAX_GROUP], scale[MAX_GROUP];
   Real *work = scratch + 2 * count * m;
   for (int k = 0; k < count; k++) {
@@ -119,7 +118,8 @@ INLINE void least_by_tridiagonal_sized(int m, int count, const Real *a, Real *le
   for (int k = 0; k < count; k++) least[k] = multiply_add(scale[k], least[k], mean[k]);
 }
 
-static __attribute__((noinline)) void least_by_tridiagonal(int m, int count, const Real *a, Real *least, Real *scratch) {
+static __attribute__((noinline)) void least_by_tridiagonal(int m, int count, const Real *a,
+                                                           Real *least, Real *scratch) {
   WITH_FIXED_SIZE(m, least_by_tridiagonal_sized, count, a, least, scratch);
 }
 
@@ -140,5 +140,6 @@ INLINE void least_eigenvalues_sized(int m, int count, const Real *a, Real *least
 }
 
 static void least_eigenvalues(int m, int count, const double *a, double *least, double *scratch) {
-  WITH_FIXED_SIZE(m, least_eigenvalues_sized, count, (const Real *)a, (Real *)least, (Real *)scratch);
+  WITH_SIZE_UP_TO(LARGEST_BY_POLYNOMIAL, m, least_eigenvalues_sized, count, (const Real *)a,
+                  (Real *)least, (Real *)scratch);
 }

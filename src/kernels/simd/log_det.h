@@ -8,7 +8,8 @@ INLINE int factors_length(int n) { return n * n + n; }
 
 /* Row r of the factors of I + A + B, given the earlier rows. A pivot that is not positive, which
  * only rounding or overflow can cause, becomes NaN. */
-INLINE void factor_row(int n, int r, const Real *a, const Real *b, Real *restrict w, Complex *restrict row) {
+INLINE void factor_row(int n, int r, const Real *a, const Real *b, Real *restrict w,
+                       Complex *restrict row) {
   Real *inverse = w + n * n, pivot = (b ? a[r * n + r] + b[r * n + r] : a[r * n + r]) + 1;
   UNROLL
   for (int c = 0; c < r; c++) {
@@ -18,19 +19,21 @@ INLINE void factor_row(int n, int r, const Real *a, const Real *b, Real *restric
     for (int k = 0; k < c; k++) sum = subtract_product(sum, row[k], lower_entry(n, w, c, k));
     row[c] = sum;
     set_lower_entry(n, w, r, c, times_real(sum, inverse[c]));
-    pivot = multiply_add(-square_of(sum), inverse[c], pivot);
+    pivot = multiply_subtract(square_of(sum), inverse[c], pivot);
   }
   w[r * n + r] = (Real)((Bits)pivot | ~above(pivot, splat(0)));
   inverse[r] = 1 / w[r * n + r];
 }
 
 /* Each row waits for the division in the one before, so the matrices take turns. */
-INLINE void factor_all(int n, int count, const Real *a, const Real *b, Real *factors, Complex *scratch) {
+INLINE void factor_all(int n, int count, const Real *a, const Real *b, Real *factors,
+                       Complex *scratch) {
   Complex registers[LARGEST_UNROLLED];
   UNROLL
   for (int r = 0; r < n; r++)
     for (int k = 0; k < count; k++)
-      factor_row(n, r, a + k * n * n, b ? b + k * n * n : NULL, factors + k * factors_length(n), n <= LARGEST_UNROLLED ? registers : scratch);
+      factor_row(n, r, a + k * n * n, b ? b + k * n * n : NULL, factors + k * factors_length(n),
+                 n <= LARGEST_UNROLLED ? registers : scratch);
 }
 
 /* log Π(pivots of top) / Π(pivots of bottom). Eight pivots at a time cannot overflow at any
@@ -48,37 +51,39 @@ INLINE Real log_pivot_ratio(int n, const Real *top, const Real *bottom) {
   return sum;
 }
 
-/* A row of G† and of −G† D⁻¹, where G = L⁻¹ H, from a column of H. */
-INLINE void solve_column(int n, const Real *factors, const ComplexMatrix *h, int m, int c, Complex *restrict g, Complex *restrict weighted) {
-  const Complex *own = (const Complex *)h->entries + c;
-  const double *common = h->entries + 2 * c;
-  const bool shared = h->shared;
+/* Column c of G = L⁻¹ H, and of −D⁻¹ G. */
+INLINE void solve_column(int n, const Real *factors, const ComplexMatrix *h, int m, int c,
+                         Complex *restrict g, Complex *restrict weighted) {
+  const Operand matrix = {h->entries, h->shared};
   UNROLL
   for (int r = 0; r < n; r++) {
-    Complex sum = conjugate(shared ? (Complex){splat(common[2 * r * m]), splat(common[2 * r * m + 1])} : own[r * m]);
+    Complex sum = operand_entry(matrix, r * m + c);
     UNROLL
-    for (int k = 0; k < r; k++) sum = subtract_product(sum, g[k], lower_entry(n, factors, r, k));
+    for (int k = 0; k < r; k++)
+      sum = subtract_plain_product(sum, g[k], lower_entry(n, factors, r, k));
     g[r] = sum, weighted[r] = times_real(sum, -factors[n * n + r]);
   }
 }
 
-INLINE void gradients_from_factors(int m, int n, const ComplexMatrix *h, int count, const Real *factors, Real *gradient, Complex *scratch) {
+INLINE void gradients_from_factors(int m, int n, const ComplexMatrix *h, int count,
+                                   const Real *factors, Real *gradient, Complex *scratch) {
   Complex *g = scratch, *weighted = g + m * n;
   for (int k = 0; k < count; k++, factors += factors_length(n), gradient += m * m) {
     for (int c = 0; c < m; c++) solve_column(n, factors, h + k, m, c, g + c * n, weighted + c * n);
-    product((Product){SET_HERMITIAN, m, m, n, weighted, g, gradient});
+    product((Product){SET_HERMITIAN_TRANSPOSED, m, m, n, {weighted}, {g}, gradient});
   }
 }
 
-INLINE void log_det_gradients_sized(int n, const ComplexMatrix *h, int count, const Real *a, const Real *b, Real *gradient, Real *log_ratio, Real *scratch) {
+INLINE void log_det_gradients_sized(int n, const ComplexMatrix *h, int count, const Real *a,
+                                    const Real *b, Real *gradient, Real *log_ratio, Real *scratch) {
   const int length = factors_length(n), m = h->columns;
   Real *total = scratch, *part = total + count * length;
   Complex *rest = (Complex *)(part + count * length);
-  if (b)
-    factor_all(n, count, a, b, total, rest);
+  if (b) factor_all(n, count, a, b, total, rest);
   if (log_ratio || !b) factor_all(n, count, a, NULL, part, rest);
   if (!b) total = part;
-  for (int k = 0; log_ratio && k < count; k++) log_ratio[k] = log_pivot_ratio(n, total + k * length, part + k * length);
+  for (int k = 0; log_ratio && k < count; k++)
+    log_ratio[k] = log_pivot_ratio(n, total + k * length, part + k * length);
   if (__builtin_constant_p(n) && n <= 4 && m == 2)
     gradients_from_factors(2, n, h, count, total, gradient, rest);
   else if (__builtin_constant_p(n) && n <= 4 && m == 4)
@@ -87,6 +92,8 @@ INLINE void log_det_gradients_sized(int n, const ComplexMatrix *h, int count, co
     gradients_from_factors(m, n, h, count, total, gradient, rest);
 }
 
-static void log_det_gradients(const ComplexMatrix *h, int count, const double *a, const double *b, double *gradient, double *log_ratio, double *scratch) {
-  WITH_FIXED_SIZE(h->rows, log_det_gradients_sized, h, count, (const Real *)a, (const Real *)b, (Real *)gradient, (Real *)log_ratio, (Real *)scratch);
+static void log_det_gradients(const ComplexMatrix *h, int count, const double *a, const double *b,
+                              double *gradient, double *log_ratio, double *scratch) {
+  WITH_FIXED_SIZE(h->rows, log_det_gradients_sized, h, count, (const Real *)a, (const Real *)b,
+                  (Real *)gradient, (Real *)log_ratio, (Real *)scratch);
 }

@@ -9,7 +9,8 @@
 #define TAYLOR_REACH 0.4
 
 /* Small matrices do the first squarings on the remainder of Taylor's series, up to norm 2 · 2⁴.
- * Three equal eigenvalues at norm N cost about N² ε/20 times ‖Y‖ there, so it must go no further. */
+ * Three equal eigenvalues at norm N cost about N² ε/20 times ‖Y‖ there, so it must go no further.
+ */
 enum { REMAINDER_SQUARINGS = 4 };
 #define REMAINDER_REACH 32.0
 
@@ -50,7 +51,8 @@ INLINE void taylor_exponential(int m, Real *work, Real *out) {
 }
 
 /* Each of these two sets X = exp(A / power), for the trace-free part A of each Y. */
-INLINE void start_by_products(int m, int count, const Real *y, Real *x, Real *power, Real *scratch) {
+INLINE void start_by_products(int m, int count, const Real *y, Real *x, Real *power,
+                              Real *scratch) {
   for (int k = 0; k < count; k++) {
     remove_trace(m, y + k * m * m, scratch);
     power[k] = power_to_reach(m, TAYLOR_REACH, scratch);
@@ -60,25 +62,30 @@ INLINE void start_by_products(int m, int count, const Real *y, Real *x, Real *po
 }
 
 /* In stages over all the matrices, because each stage alone is one long chain of waiting. */
-INLINE void start_by_remainder(int m, int count, const Real *y, Real *x, Real *power, Real *scratch) {
+INLINE void start_by_remainder(int m, int count, const Real *y, Real *x, Real *power,
+                               Real *scratch) {
   Remainder rule[MAX_GROUP], remainder[MAX_GROUP];
   Real *a = scratch, *square = a + count * m * m;
   for (int k = 0; k < count; k++) {
     remove_trace(m, y + k * m * m, a + k * m * m);
     power[k] = power_to_reach(m, REMAINDER_REACH, a + k * m * m);
   }
-  for (int k = 0; k < count; k++) scale_into(m, 1.0 / (1 << REMAINDER_SQUARINGS) / power[k], a + k * m * m, a + k * m * m);
-  for (int k = 0; k < count; k++) rule[k] = characteristic_rule(m, a + k * m * m, square + k * m * m);
+  for (int k = 0; k < count; k++)
+    scale_into(m, 1.0 / (1 << REMAINDER_SQUARINGS) / power[k], a + k * m * m, a + k * m * m);
+  for (int k = 0; k < count; k++)
+    rule[k] = characteristic_rule(m, a + k * m * m, square + k * m * m);
   for (int k = 0; k < count; k++) remainder[k] = remainder_of_exponential(m, &rule[k]);
   for (int squaring = 0; squaring < REMAINDER_SQUARINGS; squaring++)
     for (int k = 0; k < count; k++) square_remainder(m, &rule[k], &remainder[k]);
-  for (int k = 0; k < count; k++) evaluate_remainder(m, &remainder[k], a + k * m * m, square + k * m * m, x + k * m * m);
+  for (int k = 0; k < count; k++)
+    evaluate_remainder(m, &remainder[k], a + k * m * m, square + k * m * m, x + k * m * m);
 }
 
 /* Sets `to` to the square of `from` in the lanes that are due, and to `from` in the others.
  * The largest eigenvalue starts between 1 and e³², and a trace of one leaves it above 1/m, so
  * rescaling at every fourth squaring keeps it within the range of a double. */
-INLINE void square_lanes(int m, Bits due, int squarings_done, const Real *from, Real *to, Real *scratch) {
+INLINE void square_lanes(int m, Bits due, int squarings_done, const Real *from, Real *to,
+                         Real *scratch) {
   if (m <= LARGEST_BY_POLYNOMIAL)
     square_packed(m, from, to);
   else
@@ -89,7 +96,8 @@ INLINE void square_lanes(int m, Bits due, int squarings_done, const Real *from, 
   for (int k = 0; k < m * m; k++) to[k] = choose(due, to[k], from[k]);
 }
 
-INLINE void mirror_sized(int m, int count, const double *traces, const Real *y, Real *x, Real *scratch) {
+INLINE void mirror_sized(int m, int count, const double *traces, const Real *y, Real *x,
+                         Real *scratch) {
   Real power[MAX_GROUP], *current[MAX_GROUP], *spare[MAX_GROUP], reached = splat(1);
   if (m > 1 && m <= LARGEST_BY_POLYNOMIAL)
     start_by_remainder(m, count, y, x, power, scratch);
@@ -106,7 +114,8 @@ INLINE void mirror_sized(int m, int count, const double *traces, const Real *y, 
       current[k] = spare[k], spare[k] = before, busy++;
     }
   }
-  for (int k = 0; k < count; k++) scale_into(m, traces[k] / trace_of(m, current[k]), current[k], x + k * m * m);
+  for (int k = 0; k < count; k++)
+    scale_into(m, traces[k] / trace_of(m, current[k]), current[k], x + k * m * m);
 }
 
 static void mirror(int m, int count, const double *traces, const double *y, double *x,

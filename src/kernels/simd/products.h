@@ -18,13 +18,25 @@ INLINE Real square_of(Complex a) { return multiply_add(a.im, a.im, a.re * a.re);
 /* sum + a b̄ */
 INLINE Complex add_product(Complex sum, Complex a, Complex b) {
   return (Complex){multiply_add(a.im, b.im, multiply_add(a.re, b.re, sum.re)),
-                   multiply_add(-a.re, b.im, multiply_add(a.im, b.re, sum.im))};
+                   multiply_subtract(a.re, b.im, multiply_add(a.im, b.re, sum.im))};
 }
 
 /* sum − a b̄ */
 INLINE Complex subtract_product(Complex sum, Complex a, Complex b) {
-  return (Complex){multiply_add(-a.im, b.im, multiply_add(-a.re, b.re, sum.re)),
-                   multiply_add(a.re, b.im, multiply_add(-a.im, b.re, sum.im))};
+  return (Complex){multiply_subtract(a.im, b.im, multiply_subtract(a.re, b.re, sum.re)),
+                   multiply_add(a.re, b.im, multiply_subtract(a.im, b.re, sum.im))};
+}
+
+/* sum + a b */
+INLINE Complex add_plain_product(Complex sum, Complex a, Complex b) {
+  return (Complex){multiply_subtract(a.im, b.im, multiply_add(a.re, b.re, sum.re)),
+                   multiply_add(a.re, b.im, multiply_add(a.im, b.re, sum.im))};
+}
+
+/* sum − a b */
+INLINE Complex subtract_plain_product(Complex sum, Complex a, Complex b) {
+  return (Complex){multiply_add(a.im, b.im, multiply_subtract(a.re, b.re, sum.re)),
+                   multiply_subtract(a.re, b.im, multiply_subtract(a.im, b.re, sum.im))};
 }
 
 /* sum + a b, for real b */
@@ -35,9 +47,6 @@ INLINE Complex add_multiple(Complex sum, Complex a, Real b) {
 /* Entries of a packed matrix, off its diagonal. */
 INLINE Complex lower_entry(int m, const Real *a, int r, int c) {
   return (Complex){a[r * m + c], a[c * m + r]};
-}
-INLINE Complex entry(int m, const Real *a, int r, int c) {
-  return r > c ? lower_entry(m, a, r, c) : conjugate(lower_entry(m, a, c, r));
 }
 INLINE void set_lower_entry(int m, Real *a, int r, int c, Complex value) {
   a[r * m + c] = value.re, a[c * m + r] = value.im;
@@ -55,22 +64,31 @@ INLINE void unpack(int m, const Real *a, Complex *full) {
   }
 }
 
-/* H with a copy in every lane, which is made in `room` if H is shared. */
-INLINE const Complex *in_lanes(const ComplexMatrix *h, Complex *room) {
-  if (!h->shared) return (const Complex *)h->entries;
-  const double *from = h->entries;
-  const int count = h->rows * h->columns;
-  for (int k = 0; k < count; k++) room[k] = (Complex){splat(from[2 * k]), splat(from[2 * k + 1])};
-  return room;
+/* A matrix that each lane has its own of, or that all share. */
+typedef struct {
+  const void *entries;
+  bool shared;
+} Operand;
+
+INLINE Complex operand_entry(Operand a, ptrdiff_t k) {
+  const double *common = a.entries;
+  return a.shared ? (Complex){splat(common[2 * k]), splat(common[2 * k + 1])}
+                  : ((const Complex *)a.entries)[k];
+}
+
+INLINE Operand operand_from(Operand a, ptrdiff_t first) {
+  return (Operand){(const char *)a.entries +
+                       first * (ptrdiff_t)(a.shared ? 2 * sizeof(double) : sizeof(Complex)),
+                   a.shared};
 }
 
 /* What becomes of a product A B†. The Hermitian outputs are packed, and need one triangle only. */
-typedef enum { SET_FULL, SET_HERMITIAN, ADD_HERMITIAN } Output;
+typedef enum { SET_FULL, SET_HERMITIAN, SET_HERMITIAN_TRANSPOSED, ADD_HERMITIAN } Output;
 
 typedef struct {
   Output output;
   int rows, columns, depth; /* A is rows × depth, and B columns × depth */
-  const Complex *a, *b;
+  Operand a, b;
   Real *out;
 } Product;
 
@@ -81,6 +99,7 @@ INLINE void put_entry(Product p, int r, int c, bool on_diagonal, Complex value) 
     return;
   }
   const bool add = p.output == ADD_HERMITIAN;
+  if (p.output == SET_HERMITIAN_TRANSPOSED) value.im = -value.im;
   p.out[r * m + c] = add ? p.out[r * m + c] + value.re : value.re;
   if (!on_diagonal) p.out[c * m + r] = add ? p.out[c * m + r] + value.im : value.im;
 }
@@ -89,13 +108,15 @@ INLINE void put_entry(Product p, int r, int c, bool on_diagonal, Complex value) 
  * In a tile on the diagonal the compiler drops the sums that are never stored. */
 INLINE void product_tile(Product p, int row, int column, int height, int width, bool diagonal) {
   Complex sum[2][2] = {0};
-  const Complex *a = p.a + row * p.depth, *b = p.b + column * p.depth;
+  const ptrdiff_t depth = p.depth;
+  const Operand a = operand_from(p.a, row * depth), b = operand_from(p.b, column * depth);
   for (int k = 0; k < p.depth; k++) {
     UNROLL
     for (int r = 0; r < height; r++) {
       UNROLL
       for (int c = 0; c < width; c++)
-        sum[r][c] = add_product(sum[r][c], a[r * p.depth + k], b[c * p.depth + k]);
+        sum[r][c] = add_product(sum[r][c], operand_entry(a, r * depth + k),
+                                operand_entry(b, c * depth + k));
     }
   }
   UNROLL
@@ -121,81 +142,100 @@ INLINE void product(Product p) {
   if (p.rows % 2) product_rows(p, p.rows - 1, 1);
 }
 
-/* Entry (r, c) of A B, for r ≥ c, straight from the packed matrices. */
-INLINE Complex packed_product_entry(int m, const Real *a, const Real *b, int r, int c) {
-  Complex sum = {a[r * m + r] * b[r * m + r], splat(0)};
-  if (r > c)
-    sum = add_multiple(times_real(lower_entry(m, a, r, c), b[c * m + c]), lower_entry(m, b, r, c),
-                       a[r * m + r]);
-  UNROLL
-  for (int k = 0; k < m; k++)
-    if (k != r && k != c) sum = add_product(sum, entry(m, a, r, k), entry(m, b, c, k));
-  return sum;
+/* The terms of entry (r, c) of A B that have a real factor. In a square they coincide. */
+INLINE Complex real_terms(int m, const Real *a, const Real *b, bool square, int r, int c) {
+  if (r == c) return (Complex){a[r * m + r] * b[r * m + r], splat(0)};
+  if (square) return times_real(lower_entry(m, a, r, c), a[r * m + r] + a[c * m + c]);
+  return add_multiple(times_real(lower_entry(m, a, r, c), b[c * m + c]), lower_entry(m, b, r, c),
+                      a[r * m + r]);
 }
 
-/* out = A B for Hermitian matrices that commute, whose product is Hermitian too. */
-INLINE void multiply_packed(int m, const Real *a, const Real *b, Real *restrict out) {
-  UNROLL
-  for (int r = 0; r < m; r++) {
-    UNROLL
-    for (int c = 0; c < r; c++) set_lower_entry(m, out, r, c, packed_product_entry(m, a, b, r, c));
-    out[r * m + r] = packed_product_entry(m, a, b, r, r).re;
-  }
+/* sum + A(r, k) B(k, c), for r ≥ c and k neither of them. Choosing the product that fits the
+ * stored triangle leaves no sign to flip. */
+INLINE Complex add_term(int m, const Real *a, const Real *b, int r, int k, int c, Complex sum) {
+  if (k < c) return add_product(sum, lower_entry(m, a, r, k), lower_entry(m, b, c, k));
+  if (k > r) return add_product(sum, lower_entry(m, b, k, c), lower_entry(m, a, k, r));
+  return add_plain_product(sum, lower_entry(m, a, r, k), lower_entry(m, b, k, c));
 }
 
-/* out = A², with the terms that then coincide taken once. */
-INLINE void square_packed(int m, const Real *a, Real *restrict out) {
+/* The same tile straight from packed matrices, for an m so small that every test here is settled
+ * by the compiler. Entry e is at row + e/2, column + e%2. */
+INLINE void packed_tile(int m, const Real *a, const Real *b, bool square, int row, int column,
+                        Real *restrict out) {
+  Complex sum[4];
   UNROLL
-  for (int r = 0; r < m; r++) {
-    out[r * m + r] = a[r * m + r] * a[r * m + r];
+  for (int k = -1; k <= m; k++) { /* the first pass starts the sums, and the last stores them */
     UNROLL
-    for (int c = 0; c < r; c++) {
-      const Complex below = lower_entry(m, a, r, c);
-      const Real square = square_of(below);
-      out[r * m + r] += square, out[c * m + c] += square;
-      Complex sum = times_real(below, a[r * m + r] + a[c * m + c]);
-      UNROLL
-      for (int k = 0; k < m; k++)
-        if (k != r && k != c) sum = add_product(sum, entry(m, a, r, k), entry(m, a, c, k));
-      set_lower_entry(m, out, r, c, sum);
+    for (int e = 0; e < 4; e++) {
+      const int r = row + e / 2, c = column + e % 2;
+      if (r >= m || c > r || k == r || k == c) continue;
+      if (k < 0)
+        sum[e] = real_terms(m, a, b, square, r, c);
+      else if (k < m)
+        sum[e] = add_term(m, a, b, r, k, c, sum[e]);
+      else if (r == c)
+        out[r * m + r] = sum[e].re;
+      else
+        set_lower_entry(m, out, r, c, sum[e]);
     }
   }
 }
 
-/* Larger matrices no longer fit in registers, and repay unpacking them for tiles. */
-enum { LARGEST_PACKED_PRODUCT = 6 };
+INLINE void packed_product(int m, const Real *a, const Real *b, bool square, Real *restrict out) {
+  UNROLL
+  for (int row = 0; row < m; row += 2) {
+    UNROLL
+    for (int column = 0; column <= row; column += 2) {
+      packed_tile(m, a, b, square, row, column, out);
+      if (m > 4)
+        __asm__("" ::: "memory"); /* or the compiler keeps entries for later tiles, on the stack */
+    }
+  }
+}
 
-INLINE void commuting_product_sized(int m, const Real *a, const Real *b, Real *restrict out, Real *scratch) {
-  if (m <= LARGEST_PACKED_PRODUCT) {
-    if (a == b)
-      square_packed(m, a, out);
-    else
-      multiply_packed(m, a, b, out);
+/* out = A B for Hermitian matrices that commute, whose product is Hermitian too. */
+INLINE void multiply_packed(int m, const Real *a, const Real *b, Real *out) {
+  packed_product(m, a, b, false, out);
+}
+INLINE void square_packed(int m, const Real *a, Real *out) { packed_product(m, a, a, true, out); }
+
+INLINE void commuting_product_sized(int m, const Real *a, const Real *b, Real *out, Real *scratch) {
+  if (m <= LARGEST_UNROLLED) {
+    (a == b) ? square_packed(m, a, out) : multiply_packed(m, a, b, out);
     return;
   }
   Complex *full_a = (Complex *)scratch, *full_b = a == b ? full_a : full_a + m * m;
   unpack(m, a, full_a);
   if (a != b) unpack(m, b, full_b);
-  product((Product){SET_HERMITIAN, m, m, m, full_a, full_b, out});
+  product((Product){SET_HERMITIAN, m, m, m, {full_a}, {full_b}, out});
 }
 
 /* out = A B for commuting A and B of any size; needs 4m². Inlining it would only bloat the code. */
-static __attribute__((noinline)) void commuting_product(int m, const Real *a, const Real *b, Real *out, Real *scratch) {
+static __attribute__((noinline)) void commuting_product(int m, const Real *a, const Real *b,
+                                                        Real *out, Real *scratch) {
   WITH_FIXED_SIZE(m, commuting_product_sized, a, b, out, scratch);
 }
 
-INLINE void add_congruence_sized(int m, const ComplexMatrix *matrix, const Real *x, Real *w,
-                                 Complex *scratch) {
-  const int n = matrix->rows;
-  Complex *full = scratch, *hx = full + m * m;
-  const Complex *h = in_lanes(matrix, hx + n * m);
-  unpack(m, x, full);
-  product((Product){SET_FULL, n, m, m, h, full, (Real *)hx});
-  product((Product){ADD_HERMITIAN, n, n, m, hx, h, w});
+INLINE void add_congruence(int n, int m, Operand h, const Complex *x, Real *w, Complex *hx) {
+  product((Product){SET_FULL, n, m, m, h, {x}, (Real *)hx});
+  product((Product){ADD_HERMITIAN, n, n, m, {hx}, h, w});
 }
 
-static void add_congruence(const ComplexMatrix *h, const double *x, double *w, double *scratch) {
-  WITH_FIXED_SIZE(h->columns, add_congruence_sized, h, (const Real *)x, (Real *)w,
+INLINE void add_congruences_sized(int m, const ComplexMatrix *h, int count, const Real *x,
+                                  double *const *w, Complex *scratch) {
+  unpack(m, x, scratch);
+  for (int k = 0; k < count; k++) {
+    if (h[k].shared)
+      add_congruence(h[k].rows, m, (Operand){h[k].entries, true}, scratch, (Real *)w[k],
+                     scratch + m * m);
+    else
+      add_congruence(h[k].rows, m, (Operand){h[k].entries, false}, scratch, (Real *)w[k],
+                     scratch + m * m);
+  }
+}
+
+static void add_congruences(const ComplexMatrix *h, int count, const double *x, double *const *w,
+                            double *scratch) {
+  WITH_FIXED_SIZE(h->columns, add_congruences_sized, h, count, (const Real *)x, w,
                   (Complex *)scratch);
 }
-

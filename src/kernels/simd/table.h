@@ -10,7 +10,7 @@
 
 const Kernels KERNELS = {
     .name = KERNELS_NAME,
-    .arithmetic = ARITHMETIC,
+    .arithmetic = FUSED ? "fused" : "plain",
     .lanes = LANES,
     .normals = normals,
     .add_scaled = add_scaled,
@@ -18,7 +18,7 @@ const Kernels KERNELS = {
     .add_noise = add_noise,
     .add_inner = add_inner,
     .linear_map = linear_map,
-    .add_congruence = add_congruence,
+    .add_congruences = add_congruences,
     .log_det_gradients = log_det_gradients,
     .mirror = mirror,
     .least_eigenvalues = least_eigenvalues,

@@ -5,8 +5,6 @@
 #include "kernels/random.h"
 #include "problems/mimo/network.h"
 
-
-
 size_t channels_length(const Network *network) { return 2 * network->rx_total * network->tx_total; }
 
 /* An axis of size 1 is shared by all links: a broadcast or multiple-access channel. */

@@ -8,16 +8,18 @@
 #include "problems/mimo/network.h"
 
 /* With shared channels X → H X H† is one real matrix: m²n² multiply-adds, against 4m²n + 2mn² and
- * more loads for the two complex products. It pays for few antennas, while it fits in the cache. */
+ * some overhead for the two complex products. It pays for few antennas, and far less once the
+ * matrices outgrow the cache. The choice changes the last bits, so it must not depend on the CPU.
+ */
 bool field_prefers_maps(const Network *network) {
-  double mapped = 0, multiplied = 0;
-  if (network->per_path || network->count > 256) return false;
-  for (int rx = 0; rx < network->count; rx++)
-    for (int tx = 0; tx < network->count; tx++) {
-      const double n = network->links[rx].rx_antennas, m = network->links[tx].tx_antennas;
-      mapped += m * m * n * n, multiplied += 4 * m * m * n + 2 * m * n * n + 4 * m * n + 100;
-    }
-  return mapped <= multiplied && mapped * sizeof(double) <= 4e6;
+  double m1 = 0, m2 = 0, n1 = 0, n2 = 0; /* sums of the antenna counts, and of their squares */
+  for (const Link *link = network->links; link < network->links + network->count; link++) {
+    m1 += link->tx_antennas, m2 += link->tx_antennas * link->tx_antennas;
+    n1 += link->rx_antennas, n2 += link->rx_antennas * link->rx_antennas;
+  }
+  const double mapped = m2 * n2,
+               multiplied = 4 * m2 * n1 + 2 * m1 * n2 + 60.0 * network->count * network->count;
+  return !network->per_path && mapped * (mapped * sizeof(double) > 256e3 ? 4 : 1) <= multiplied;
 }
 
 static ComplexMatrix channel_in(const Network *network, const double *channels, size_t lanes,
@@ -38,7 +40,7 @@ static void tabulate(const ComplexMatrix *h, double *map, double *work) {
   for (size_t c = 0; c < columns; c++) {
     memset(work, 0, columns * sizeof *work);
     work[c] = 1;
-    scalar_kernels.add_congruence(h, work, map + c * rows, work + columns);
+    scalar_kernels.add_congruences(h, 1, work, &(double *){map + c * rows}, work + columns);
   }
 }
 
@@ -95,19 +97,25 @@ static size_t signal_at(const Batch *batch, int link) {
 static void lift_by_maps(Batch *batch, double *point) {
   const Network *network = batch->model->data;
   for (int k = 0; k < network->count; k++)
-    batch->kernels->linear_map(&network->links[k].map, point, point + interference_at(batch, k), point + signal_at(batch, k));
+    batch->kernels->linear_map(&network->links[k].map, point, point + interference_at(batch, k),
+                               point + signal_at(batch, k));
 }
 
 static void lift_by_products(Batch *batch, double *point) {
-  const Network *network = batch->model->data;
-  const double work = kernel_work(batch->model->widest);
+  const int links = batch->model->block_count, group = batch->model->widest <= 64 ? MAX_GROUP : 1;
+  const double work = group * kernel_work(batch->model->widest);
   memset(point + interference_at(batch, 0), 0,
          batch->model->image_length * batch->lanes * sizeof *point);
-  for (int rx = 0; rx < network->count; rx++)
-    for (int tx = 0; tx < network->count && batch_proceed(batch, work); tx++) {
-      const ComplexMatrix h = channel(batch, rx, tx);
-      double *sum = point + (tx == rx ? signal_at(batch, rx) : interference_at(batch, rx));
-      batch->kernels->add_congruence(&h, point + block_at(batch, tx), sum, batch->scratch);
+  for (int tx = 0; tx < links; tx++)
+    for (int rx = 0; rx < links && batch_proceed(batch, work);) {
+      ComplexMatrix h[MAX_GROUP];
+      double *sums[MAX_GROUP];
+      int count = 0;
+      for (; count < group && rx < links; count++, rx++) {
+        h[count] = channel(batch, rx, tx);
+        sums[count] = point + (tx == rx ? signal_at(batch, rx) : interference_at(batch, rx));
+      }
+      batch->kernels->add_congruences(h, count, point + block_at(batch, tx), sums, batch->scratch);
     }
 }
 
@@ -118,7 +126,8 @@ void field_lift(Batch *batch, double *point) {
 
 /* The direct channels of the links from `first` that one kernel call can take; returns how many. */
 static int alike_channels(const Batch *batch, int first, ComplexMatrix h[MAX_GROUP]) {
-  const int most = MIN(batch->model->widest <= LARGEST_GROUPED ? MAX_GROUP : 1, batch->model->block_count - first);
+  const int most = MIN(batch->model->widest <= LARGEST_GROUPED ? MAX_GROUP : 1,
+                       batch->model->block_count - first);
   int count = 0;
   for (; count < most; count++) {
     h[count] = channel(batch, first + count, first + count);
@@ -128,13 +137,17 @@ static int alike_channels(const Batch *batch, int first, ComplexMatrix h[MAX_GRO
 }
 
 /* Sets out_i = −H_ii† W⁻¹ H_ii, where W holds the link's own signal or not. */
-static void gradients(Batch *batch, const double *point, bool with_signal, double *out, double *rates) {
+static void gradients(Batch *batch, const double *point, bool with_signal, double *out,
+                      double *rates) {
   const double work = kernel_work(batch->model->widest);
   ComplexMatrix h[MAX_GROUP];
-  for (int k = 0, count = 0; k < batch->model->block_count && batch_proceed(batch, MAX(count, 1) * work); k += count) {
+  for (int k = 0, count = 0;
+       k < batch->model->block_count && batch_proceed(batch, MAX(count, 1) * work); k += count) {
     count = alike_channels(batch, k, h);
-    batch->kernels->log_det_gradients(h, count, point + interference_at(batch, k), with_signal ? point + signal_at(batch, k) : NULL,
-                                      out + block_at(batch, k), rates ? rates + (size_t)k * batch->lanes : NULL, batch->scratch);
+    batch->kernels->log_det_gradients(
+        h, count, point + interference_at(batch, k),
+        with_signal ? point + signal_at(batch, k) : NULL, out + block_at(batch, k),
+        rates ? rates + (size_t)k * batch->lanes : NULL, batch->scratch);
   }
 }
 

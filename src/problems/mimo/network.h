@@ -40,10 +40,11 @@ typedef struct {
   bool mapped;      /* X → image is applied as real matrices, not as H X H† */
 } Network;
 
-/* Where H starts among all the channels, in entries. */
+/* Where H starts among all the channels, in entries. A transmitter's lie together. */
 static inline size_t channel_offset(const Network *network, int rx, int tx) {
-  const Link *receiver = &network->links[rx];
-  return 2 * (receiver->rx_before * network->tx_total + receiver->rx_antennas * network->links[tx].tx_before);
+  const Link *sender = &network->links[tx];
+  return 2 * (sender->tx_before * network->rx_total +
+              sender->tx_antennas * network->links[rx].rx_before);
 }
 
 /* geometry.c */

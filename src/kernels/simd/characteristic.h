@@ -1,0 +1,128 @@
+/* Up to 4 × 4, the characteristic polynomial of a trace-free matrix costs a single product, and
+ * then stands in for the matrix: four numbers in place of sixteen. It loses digits at clustered
+ * eigenvalues, so each use here bounds that loss, and leaves the rest to the general kernels. */
+#pragma once
+
+#include "kernels/simd/elementwise.h"
+#include "kernels/simd/products.h"
+
+enum { LARGEST_BY_POLYNOMIAL = 4 };
+
+/* A polynomial of degree below m. */
+typedef struct {
+  Real c[LARGEST_BY_POLYNOMIAL];
+} Remainder;
+
+/* The rule A^m = Σ c[k] A^k of Cayley and Hamilton, by Newton's identities; c[m − 1] is zero.
+ * Also sets square = A², beyond 2 × 2. */
+INLINE Remainder characteristic_rule(int m, const Real *a, Real *square) {
+  Remainder rule = {0};
+  if (m > 2) square_packed(m, a, square);
+  const Real half_norm = rule.c[m - 2] = 0.5 * (m > 2 ? trace_of(m, square) : inner(m, a, a));
+  if (m > 2) rule.c[m > 2 ? m - 3 : 0] = inner(m, a, square) * (1.0 / 3);
+  if (m > 3) rule.c[0] = multiply_add(-0.5 * half_norm, half_norm, 0.25 * inner(m, square, square));
+  return rule;
+}
+
+/* Taylor's series for exp(A), reduced by the rule. At norm 2 it errs by 2²³/23! = 3e-16. */
+INLINE Remainder remainder_of_exponential(int m, const Remainder *rule) {
+  enum { DEGREE = 22 };
+  Remainder r = {0};
+  UNROLL
+  for (int k = 0; k < m; k++) r.c[k] = splat(inverse_factorial[DEGREE + 1 - m + k]);
+  UNROLL
+  for (int degree = DEGREE - m; degree >= 0; degree--) { /* r ← r A + 1/degree! */
+    const Real top = r.c[m - 1];
+    r.c[m - 1] = r.c[m - 2];
+    UNROLL
+    for (int k = m - 2; k >= 0; k--)
+      r.c[k] = multiply_add(top, rule->c[k], k ? r.c[k - 1] : splat(inverse_factorial[degree]));
+  }
+  return r;
+}
+
+INLINE void square_remainder(int m, const Remainder *rule, Remainder *r) {
+  Real full[2 * LARGEST_BY_POLYNOMIAL - 1];
+  UNROLL
+  for (int degree = 0; degree < 2 * m - 1; degree++) {
+    const int half = degree / 2;
+    full[degree] = r->c[half] * (degree % 2 ? r->c[half + 1] + r->c[half + 1] : r->c[half]);
+    UNROLL
+    for (int low = half - 1; low >= 0; low--)
+      if (degree - low < m)
+        full[degree] =
+            multiply_add(r->c[low], r->c[degree - low] + r->c[degree - low], full[degree]);
+  }
+  UNROLL
+  for (int degree = 2 * m - 2; degree >= m; degree--) {
+    UNROLL
+    for (int k = 0; k < m - 1; k++)
+      full[degree - m + k] = multiply_add(full[degree], rule->c[k], full[degree - m + k]);
+  }
+  UNROLL
+  for (int k = 0; k < m; k++) r->c[k] = full[k];
+}
+
+/* out = Σ c[k] A^k. */
+INLINE void evaluate_remainder(int m, const Remainder *r, const Real *restrict a,
+                               const Real *restrict square, Real *restrict out) {
+  Real cube[LARGEST_BY_POLYNOMIAL * LARGEST_BY_POLYNOMIAL];
+  if (m > 3) multiply_packed(m, a, square, cube);
+  UNROLL
+  for (int k = 0; k < m * m; k++) {
+    Real sum = k % (m + 1) ? r->c[1] * a[k] : multiply_add(r->c[1], a[k], r->c[0]);
+    if (m > 2) sum = multiply_add(r->c[2], square[k], sum);
+    out[k] = m > 3 ? multiply_add(r->c[3], cube[k], sum) : sum;
+  }
+}
+
+/* One of Laguerre's steps towards the least root, from below, in the `open` lanes. Returns those
+ * still open, and sets `slope` to the polynomial's steepness there. The error after a step is about
+ * step³/ρ², where ρ = slope/curvature is the distance to the other roots. */
+INLINE Bits step_to_least_root(int m, const Remainder *rule, Bits open, Real *x, Real *slope) {
+  Real value = *x, first = splat(1), half_second = {0};
+  UNROLL
+  for (int k = m - 2; k >= 0; k--) {
+    half_second = k == m - 2 ? first : multiply_add(half_second, *x, first);
+    first = k == m - 2 ? value + value : multiply_add(first, *x, value);
+    value = multiply_add(value, *x, -rule->c[k]);
+  }
+  if (m % 2)
+    value = -value, half_second = -half_second;
+  else
+    first = -first;
+  const Real spread =
+      multiply_add((m - 1.0) * (m - 1.0) * first, first, -2.0 * m * (m - 1) * value * half_second);
+  const Real step = (double)m * value / (first + root(magnitude(spread)));
+  *x = choose(open, *x + step, *x), *slope = choose(open, first, *slope);
+  return open & ~above(1e-5 * first, magnitude(step * half_second));
+}
+
+/* Sets the least eigenvalue of each matrix, and marks the lanes where it is `doubtful`: rounding
+ * moves a root by about ε ‖A‖^m / slope, which must stay below 1e-13 ‖A‖. */
+INLINE void least_roots(int m, int count, const Real *a, Real *least, Bits *doubtful,
+                        Real *scratch) {
+  enum { MOST_STEPS = 10 };
+  Remainder rule[MAX_GROUP];
+  Real mean[MAX_GROUP], slope[MAX_GROUP], safe_slope[MAX_GROUP];
+  for (int k = 0; k < count; k++) {
+    mean[k] = remove_trace(m, a + k * m * m, scratch);
+    rule[k] = characteristic_rule(m, scratch, scratch + m * m);
+  }
+  for (int k = 0; k < count; k++) {
+    const Real square = 2 * rule[k].c[m - 2], norm = root(square);
+    const Bits in_range = above(square, splat(1e-60)) & above(splat(1e60), square);
+    least[k] = norm * -sqrt(1 - 1.0 / m); /* a lower bound, and exact at 2 × 2 */
+    safe_slope[k] =
+        choose(in_range, m == 2 ? splat(-1) : 2e-3 * (m == 3 ? square : square * norm), splat(NAN));
+    slope[k] = splat(0), doubtful[k] = m == 2 ? splat_bits(0) : in_range;
+  }
+  Bits open = splat_bits(m > 2 ? UINT64_MAX : 0);
+  for (int step = 0; step < MOST_STEPS && any(open); step++) {
+    open = splat_bits(0);
+    for (int k = 0; k < count; k++)
+      open |= doubtful[k] = step_to_least_root(m, &rule[k], doubtful[k], &least[k], &slope[k]);
+  }
+  for (int k = 0; k < count; k++)
+    least[k] += mean[k], doubtful[k] |= ~above(slope[k], safe_slope[k]);
+}
