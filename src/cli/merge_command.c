@@ -21,7 +21,6 @@ static bool may_replace(const Invocation *invocation, const Output *output, cons
 static void print_outcome(const Invocation *invocation, const Merged *merged) {
   if (!invocation->options[QUIET]) {
     print_summary(&merged->results);
-    (void)fflush(stdout);
     fprintf(stderr, "Wrote %s, for paths %s\n", invocation->options[OUTPUT],
             range_text(merged->span).text);
   }

@@ -80,8 +80,6 @@ static void print_end(const Run *run, bool quiet) {
   const RunRequest *request = run->request;
   const long long paths = run_paths_done(run);
   const double seconds = machine_clock() - request->started;
-  if (!quiet) print_summary(&run->results);
-  (void)fflush(stdout);
   if (!run->complete)
     fprintf(stderr,
             "Stopped early with %lld paths saved in %s. To continue, run the same command again%s, "
@@ -93,6 +91,7 @@ static void print_end(const Run *run, bool quiet) {
     fprintf(stderr, "Wrote %s: %lld paths done in %s (%.0f paths/s)\n", request->output,
             paths - run->resumed_paths, duration_text(seconds).text,
             (double)(paths - run->resumed_paths) / seconds);
+  if (!quiet) print_summary(&run->results);
 }
 
 static bool perform(const Invocation *invocation, Run *run, RunRequest *request, Error *error) {

@@ -1,0 +1,1 @@
+"""Figures from amsmd results files."""

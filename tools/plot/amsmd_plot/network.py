@@ -1,0 +1,71 @@
+"""The map of a network, and its matrix of link gains."""
+
+from __future__ import annotations
+
+import math
+
+import h5py
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import RegularPolygon
+from matplotlib.ticker import MaxNLocator
+
+from .results import Floats
+from .style import COLOURS, new_figure, plain
+
+MOST_NUMBERED_CELLS = 61
+
+
+def link_gains(file: h5py.File, case: int) -> Floats:
+    """The mean |entry|² of each channel in dB, by transmitter and receiver, without the padding."""
+    group = file[f"cases/case{case}"]
+    energy = sum((group[f"channel_{part}"][:] ** 2).sum(axis=(2, 3)) for part in ("real", "imag"))
+    entries = np.outer(file["rx_antennas"][case], file["tx_antennas"][case])
+    with np.errstate(divide="ignore"):
+        return np.asarray(10 * np.log10(energy / entries).T)
+
+
+def draw_map(axes: Axes, transmitters: Floats, receivers: Floats) -> None:
+    size = min(36.0, 500 / len(transmitters))
+    for link, (tx, rx) in enumerate(zip(transmitters, receivers), start=1):
+        axes.add_patch(
+            RegularPolygon(
+                tx, 6, radius=1, orientation=math.pi / 6, facecolor="0.97", edgecolor="0.6", lw=0.6
+            )
+        )
+        axes.plot(*zip(tx, rx), color="0.45", linewidth=0.7)
+        if len(transmitters) <= MOST_NUMBERED_CELLS:
+            side = -1 if rx[1] > tx[1] else 1
+            axes.text(tx[0], tx[1] + 0.42 * side, str(link), ha="center", va="center", fontsize=7)
+    axes.scatter(
+        *transmitters.T, s=size, marker="^", color=COLOURS[0], zorder=3, label="transmitter"
+    )
+    axes.scatter(*receivers.T, s=size, color=COLOURS[2], zorder=3, label="receiver")
+    axes.set(aspect="equal", xlabel="x (km)", ylabel="y (km)")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2)
+
+
+def draw_gains(figure: Figure, axes: Axes, gains: Floats) -> None:
+    edge = len(gains) + 0.5
+    colours = matplotlib.colormaps["cividis"].with_extremes(bad="white")
+    image = axes.imshow(np.ma.masked_invalid(gains), cmap=colours, extent=(0.5, edge, edge, 0.5))
+    figure.colorbar(
+        image, ax=axes, shrink=0.85, label="mean gain over receiver noise, at 1 mW (dB)"
+    )
+    axes.set(xlabel="receiver", ylabel="transmitter")
+    axes.set_title("link gains" + ("" if np.isfinite(gains).all() else " (white: no channel)"))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def draw_network(file: h5py.File, case: int, gains: Floats, title: str) -> Figure:
+    group = file[f"cases/case{case}"]
+    panels = 2 if "tx_position" in group else 1
+    figure = new_figure(4.4 * panels, 4.0)
+    if panels == 2:
+        draw_map(figure.add_subplot(1, 2, 1), group["tx_position"][:], group["rx_position"][:])
+    draw_gains(figure, figure.add_subplot(1, panels, panels), gains)
+    figure.suptitle(plain(f"{title}: the first path's channels"), fontsize=9)
+    return figure
