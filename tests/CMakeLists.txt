@@ -1,0 +1,58 @@
+find_package(PkgConfig QUIET)
+if(PKG_CONFIG_FOUND)
+  pkg_check_modules(CHECK QUIET IMPORTED_TARGET check)
+endif()
+if(NOT CHECK_FOUND OR NOT AMSMD_RUNNER)
+  message(STATUS "The tests are not built: they need Check and AMSMD_RUNNER")
+  return()
+endif()
+
+add_library(test_support STATIC support/support.c support/wide_kernels.c)
+target_link_libraries(test_support PUBLIC amsmd_core_objects amsmd_runner_objects PkgConfig::CHECK ${AMSMD_RUNNER_LIBRARIES})
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+target_compile_options(test_support PUBLIC -Wno-psabi $<$<C_COMPILER_ID:Clang>:-Wno-gnu-zero-variadic-macro-arguments>)
+
+# Each LAYER/test_NAME.c is one Check suite.
+file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+foreach(source IN LISTS suites)
+  string(REGEX REPLACE "(.*)/test_(.*)\\.c" "\\1_\\2" name ${source})
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
+
+# Programs and a library that the end-to-end tests run.
+add_executable(example_solve ../docs/examples/solve.c)
+target_link_libraries(example_solve PRIVATE amsmd::amsmd m)
+add_executable(example_experiment ../docs/examples/experiment.c)
+add_executable(odd_problems support/odd_problems.c)
+target_link_libraries(example_experiment PRIVATE amsmd::runner)
+target_link_libraries(odd_problems PRIVATE amsmd::runner)
+add_library(faults MODULE support/faults.c)
+target_link_libraries(faults PRIVATE ${CMAKE_DL_LIBS})
+
+function(amsmd_sees_test_modules result candidate)
+  execute_process(COMMAND ${candidate} -c "import pytest, h5py, xarray, scipy, matplotlib, yaml"
+    RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  if(failed)
+    set(${result} FALSE PARENT_SCOPE)
+  endif()
+endfunction()
+if(CMAKE_VERSION VERSION_GREATER_EQUAL 3.25)
+  set(validator VALIDATOR amsmd_sees_test_modules)
+endif()
+find_program(AMSMD_TEST_PYTHON python3 HINTS /usr/bin ${validator})
+if(NOT AMSMD_TEST_PYTHON)
+  message(STATUS "The end-to-end tests are left out: they need the Python modules in tools/test.sh")
+  return()
+endif()
+
+file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE ".*/test_(.*)\\.py" "e2e_\\1" name ${script})
+  add_test(NAME ${name} COMMAND ${AMSMD_TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900
+    ENVIRONMENT "AMSMD_BUILD=${PROJECT_BINARY_DIR};AMSMD_SANITIZE=$<BOOL:${AMSMD_SANITIZE}>"
+    SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
+endforeach()

@@ -7,8 +7,12 @@
 #include "base/text.h"
 
 static bool is_blank_or_comment(const char *line) {
-  const char first = line[strspn(line, " \t")];
-  return !line[strspn(line, " \t,;\"")] || first == '#' || first == '%' ||
+  static const char *const spreadsheet_errors[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                                   "#NUM!",   "#REF!", "#VALUE!"};
+  line += strspn(line, " \t");
+  for (size_t k = 0; k < COUNT_OF(spreadsheet_errors); k++)
+    if (starts_with(line, spreadsheet_errors[k])) return false;
+  return !line[strspn(line, " \t,;\"")] || *line == '#' || *line == '%' ||
          strncasecmp(line, "sep=", 4) == 0;
 }
 
@@ -84,8 +88,10 @@ bool grid_split(char *text, const char *name, size_t most, Grid *grid, Arena *ar
   size_t line = 1;
   *grid = (Grid){0};
   bool ok = split_lines(text, most, grid, &line, arena, error);
-  /* The last line is surely data, where the first may be a title. */
-  if (ok && grid->count) grid->separator = find_separator(grid->rows[grid->count - 1].cells[0]);
+  /* The first lines may be titles, so the last one that has any separator decides. */
+  size_t sample = grid->count;
+  while (ok && sample > 1 && !strpbrk(grid->rows[sample - 1].cells[0], ",; \t")) sample--;
+  if (ok && sample) grid->separator = find_separator(grid->rows[sample - 1].cells[0]);
   for (size_t k = 0; ok && k < grid->count; k++) {
     line = grid->rows[k].line;
     ok = split_row(&grid->rows[k], grid->separator, most, arena, error);

@@ -103,24 +103,33 @@ static bool same_stem(const char *a, const char *b) {
   return stem == strcspn(b, "0123456789") && strncmp(a, b, stem) == 0;
 }
 
-/* Column labels that are numbers show in an empty corner, or in one row too many for a square. */
+/* Column labels that are numbers show in the corner above the row labels: it is empty, absent, or
+ * unlike them. With no row labels, only a 0 that cannot be data gives them away. */
+static bool has_numbered_header(const Layout *layout) {
+  const Row *row = layout->rows, *next = row + 1;
+  const size_t first = layout->first_column;
+  const char *corner = cell_at(row, first), *below = cell_at(next, first);
+  const bool rows_numbered = column_counts_up(next, layout->count - 1, first),
+             rows_named = is_label(below);
+  const bool numbered = row->count == next->count && row_counts_up(row, first + 1);
+  const bool one_row_over =
+      (layout->key->flags & KEY_SQUARE) && layout->count == next->count - first;
+  if (!*corner) return rows_named || (rows_numbered && numbered);
+  if (is_label(corner))
+    return numbered && (rows_numbered || (rows_named && one_row_over && !same_stem(corner, below)));
+  if (row->count + 1 == next->count)
+    return (rows_named || rows_numbered) && row_counts_up(row, first);
+  return (layout->key->flags & KEY_POSITIVE) && strcmp(corner, "0") == 0 &&
+         row_counts_up(row, first) && layout->count == row->count - first + 1;
+}
+
 static bool skip_numbered_header(Layout *layout) {
   if (layout->count < 2) return true;
+  if (has_numbered_header(layout)) return take_header(layout), true;
   const Row *row = layout->rows, *next = row + 1;
   const size_t first = layout->first_column;
   const char *corner = cell_at(row, first);
   const bool square = layout->key->flags & KEY_SQUARE, numbered = row_counts_up(row, first + 1);
-  const bool rows_labelled =
-      is_label(cell_at(next, first)) || column_counts_up(next, layout->count - 1, first);
-  const bool one_row_over = layout->count == next->count - first + !is_label(corner);
-  const bool short_of_a_corner =
-      row->count + 1 == next->count && rows_labelled && row_counts_up(row, first);
-  if ((!*corner && rows_labelled && (numbered || square)) || short_of_a_corner ||
-      (square && one_row_over && (is_label(corner) ? rows_labelled : row_counts_up(row, first))) ||
-      (is_label(corner) && numbered && rows_labelled && !is_label(cell_at(next, first)))) {
-    take_header(layout);
-    return true;
-  }
   const bool named_above =
       layout->header && layout->header->count + 1 >= row->count && layout->header->count > 1;
   if (square || named_above || !is_label(corner) || !numbered ||

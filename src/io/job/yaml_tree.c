@@ -18,8 +18,9 @@ typedef struct {
 typedef struct {
   Node *node;
   const char *anchor;
-  size_t digit_end;  /* where the last item ended, if that was in a digit */
-  bool tight, loose; /* whether numbers were parted by "," and by ", " */
+  size_t item_end;   /* where the last scalar ended */
+  bool item_whole;   /* whether it was a whole number */
+  bool tight, loose; /* whether whole numbers were parted by ",", and any items by ", " */
 } Open;
 
 typedef struct {
@@ -77,12 +78,12 @@ static Node *new_node(Builder *builder, NodeKind kind, const yaml_char_t *anchor
 static bool check_commas(Builder *builder, const yaml_event_t *event, const char *text) {
   if (builder->depth == 0 || builder->open[builder->depth - 1].node->kind != NODE_LIST) return true;
   Open *list = &builder->open[builder->depth - 1];
-  const bool whole = *text && !text[strspn(text, "+-0123456789")];
-  const bool tight = list->digit_end && event->start_mark.index == list->digit_end + 1 &&
-                     isdigit((unsigned char)*text);
-  list->tight |= tight && !strpbrk(text, ".x");
-  list->loose |= list->node->count && !tight;
-  list->digit_end = whole ? event->end_mark.index : 0;
+  const bool adjacent = event->start_mark.index == list->item_end + 1;
+  list->tight |=
+      adjacent && list->item_whole && isdigit((unsigned char)*text) && !strpbrk(text, ".x");
+  list->loose |= list->node->count && !adjacent;
+  list->item_end = event->end_mark.index;
+  list->item_whole = *text && !text[strspn(text, "+-0123456789")];
   return !(list->tight && list->loose) || REFUSE(builder->error,
                                                  "these commas are ambiguous; write decimals with "
                                                  "a point, and a space after each comma of a list");

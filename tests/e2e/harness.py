@@ -1,0 +1,147 @@
+"""Running the built programs, and comparing their files."""
+
+import contextlib
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+JOBS = ROOT / "jobs"
+BUILD = Path(os.environ.get("AMSMD_BUILD", ROOT / "build"))
+AMSMD = BUILD / "amsmd"
+SANITIZED = os.environ.get("AMSMD_SANITIZE") == "1"
+PATIENCE = 240  # seconds; only there to turn a hang into a failure
+
+ENVIRONMENT = {
+    **os.environ,
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_pml": "ob1",
+}
+IGNORE_MPI_LEAKS = {"ASAN_OPTIONS": "detect_leaks=0:verify_asan_link_order=0"}
+
+
+def fault(name):
+    return {"LD_PRELOAD": str(BUILD / "tests/libfaults.so"), "FAULT": name, **IGNORE_MPI_LEAKS}
+
+
+def start(*arguments, ranks=0, program=AMSMD, env=None, **options):
+    """With ranks=0 there is no mpirun."""
+    env = {**(IGNORE_MPI_LEAKS if ranks else {}), **(env or {})}
+    launcher = (
+        ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", ranks, "env"] if ranks else ["env"]
+    )
+    command = [*launcher, *(f"{name}={value}" for name, value in env.items()), program, *arguments]
+    return subprocess.Popen(
+        [str(word) for word in command],
+        env=ENVIRONMENT,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        **options,
+    )
+
+
+def finish(process, status=0):
+    """With status=None any will do."""
+    try:
+        out, err = process.communicate(timeout=PATIENCE)
+    finally:
+        process.kill()
+    assert status is None or process.returncode == status, (
+        f"status {process.returncode}: {out}{err}"
+    )
+    assert "Sanitizer" not in err and "runtime error" not in err, err
+    return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+
+
+def amsmd(*arguments, status=0, **options):
+    return finish(start(*arguments, **options), status)
+
+
+@contextlib.contextmanager
+def running(*arguments, **options):
+    process = start(*arguments, **options)
+    try:
+        yield process
+    finally:
+        if process.poll() is None:
+            process.terminate()
+            finish(process, None)
+
+
+def plot(*arguments, status=0):
+    return amsmd(*arguments, program=BUILD / "amsmd-plot", status=status)
+
+
+def job(text, name="job.yaml"):
+    Path(name).write_text(text)
+    return name
+
+
+def run(text, *flags, output="out.h5", **options):
+    """Runs a job afresh, and returns its file's content."""
+    amsmd("run", job(text), "-o", output, "--overwrite", "--quiet", *flags, **options)
+    return read(output)
+
+
+def refused(*arguments, saying, status=2, **options):
+    """Checks for exactly one message, with these words, and returns it."""
+    result = amsmd(*arguments, status=status, **options)
+    messages = [line for line in result.stderr.splitlines() if line.startswith("amsmd: ")]
+    assert len(messages) == 1, result.stderr
+    for words in [saying] if isinstance(saying, str) else saying:
+        assert words in messages[0]
+    return messages[0]
+
+
+def read(path):
+    """Every dataset by its path, and every attribute of the root by @name."""
+    content = {}
+
+    def take(name, item):
+        if isinstance(item, h5py.Dataset):
+            content[name] = list(item.asstr()[:]) if item.dtype == object else item[()]
+
+    with h5py.File(path) as file:
+        file.visititems(take)
+        content.update({f"@{name}": value for name, value in file.attrs.items()})
+    return content
+
+
+def complex_array(content, stem):
+    return content[f"{stem}_real"] + 1j * content[f"{stem}_imag"]
+
+
+def assert_same_bits(first, second, only=None):
+    names = only or [name for name in first if not name.startswith("@")] + ["@job", "@complete"]
+    assert only or first.keys() == second.keys()
+    for name in names:
+        a, b = np.asarray(first[name]), np.asarray(second[name])
+        assert a.shape == b.shape and a.tobytes() == b.tobytes(), name
+
+
+def assert_same_results(first, second):
+    """For jobs that are spelt differently."""
+    assert_same_bits(first, second, ["gap_mean", "gap_stderr", "throughput_mean", "final_gap"])
+
+
+def wait_until(condition, what):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, f"still waiting for {what}"
+        time.sleep(0.01)
+
+
+def paths_saved(path):
+    return int(read(path)["paths"].sum()) if Path(path).exists() else 0
+
+
+def folder_content():
+    return sorted(path.name for path in Path().iterdir())

@@ -1,0 +1,168 @@
+"""Kills, full disks, dying ranks, rival runs and overflow."""
+
+import os
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import pytest
+from harness import (
+    AMSMD,
+    amsmd,
+    assert_same_bits,
+    fault,
+    finish,
+    folder_content,
+    job,
+    paths_saved,
+    read,
+    refused,
+    run,
+    running,
+    start,
+    wait_until,
+)
+
+JOB = "antennas: 2x2\nsigma: [1, 2]\niterations: 300\nrecord: 1\n"  # a file of about 1 MB
+RUN = ("run", "job.yaml", "--checkpoint-every", "5ms", "--quiet")
+ENDLESS = (*RUN, "--paths", "1e9")
+
+
+def assert_finishes_with_the_right_bits():
+    paths = int(read("job.h5")["checkpoint/done"][:, 2].max()) + 3
+    amsmd(*RUN, "--paths", paths)
+    assert folder_content() == ["job.h5", "job.yaml"]
+    assert_same_bits(read("job.h5"), run(JOB, "--paths", paths))
+
+
+def test_kills_at_random_moments_lose_nothing():
+    job(JOB)
+    moments, saved = random.Random(1), 0
+    for trial in range(25):
+        with running(*ENDLESS) as process:
+            if trial % 5 != 4:  # otherwise it dies while starting up
+                wait_until(lambda before=saved: paths_saved("job.h5") > before, "progress")
+            time.sleep(moments.uniform(0, 0.04))
+            process.kill()
+            finish(process, -signal.SIGKILL)
+        assert paths_saved("job.h5") >= saved and len(folder_content()) <= 4
+        saved = paths_saved("job.h5")
+    assert_finishes_with_the_right_bits()
+
+
+def test_a_kill_in_the_middle_of_a_save():
+    run(JOB, output="job.h5")
+    amsmd(*ENDLESS, env=fault("kill-in-save"), status=-signal.SIGKILL)
+    assert Path("job.h5.amsmd-tmp").stat().st_size > 0
+    assert_finishes_with_the_right_bits()
+
+
+@pytest.mark.parametrize("limit", [100, 30_000, 900_000])
+def test_a_file_size_limit(limit):
+    run(JOB, output="job.h5")
+    before = Path("job.h5").read_bytes()
+    refused(
+        *ENDLESS,
+        saying=["cannot write job.h5", "File too large", "intact"],
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    )
+    assert Path("job.h5").read_bytes() == before and folder_content() == ["job.h5", "job.yaml"]
+
+
+def test_a_full_disk():
+    if subprocess.run(["unshare", "-rm", "true"], capture_output=True).returncode:
+        pytest.skip("no private mounts here")
+    run(JOB, output="job.h5")
+    Path("small").mkdir()
+    script = """mount -t tmpfs -o size=1500k none small && cp job.h5 small || exit 9
+        "$0" run job.yaml -o small/job.h5 --paths 20 --quiet; status=$?
+        cmp job.h5 small/job.h5 && ls small && exit $status"""
+    result = amsmd("-rm", "sh", "-c", script, AMSMD, program=shutil.which("unshare"), status=1)
+    assert "No space left on device" in result.stderr and result.stdout == "job.h5\n"
+
+
+@pytest.mark.parametrize("victim", [0, 2])
+def test_a_dying_rank_ends_the_job(victim):
+    job(JOB)
+    with running(*ENDLESS, ranks=3) as process:
+        wait_until(lambda: paths_saved("job.h5") > 0, "a checkpoint")
+        ranks = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+        os.kill(int(ranks[victim]), signal.SIGKILL)
+        assert finish(process, None).returncode not in (0, 75)
+    assert_finishes_with_the_right_bits()
+
+
+def test_a_rank_that_cannot_allocate_ends_the_job():
+    refused(
+        "run",
+        job(JOB),
+        "--iterations",
+        "5000",
+        saying="out of memory",
+        status=1,
+        ranks=3,
+        env=fault("no-memory"),
+    )
+    assert folder_content() == ["job.yaml"]
+
+
+def test_a_second_run_is_refused_while_the_first_lives():
+    job(JOB)
+    with running(*ENDLESS):
+        wait_until(lambda: paths_saved("job.h5") > 0, "a checkpoint")
+        refused(*RUN, "--overwrite", saying="another amsmd is running")
+        Path("link.h5").symlink_to("job.h5")
+        refused(*RUN, "-o", "link.h5", saying="another amsmd is running")
+        Path("link.h5").unlink()
+    assert_finishes_with_the_right_bits()
+
+
+def test_a_file_system_without_locks():
+    run(JOB, output="job.h5", env=fault("no-locks"))
+    amsmd(*RUN, "--paths", "15", env=fault("no-locks"))
+    assert_finishes_with_the_right_bits()
+
+
+def test_a_reader_disturbs_nothing():
+    first = run(JOB, output="job.h5")
+    with h5py.File("job.h5") as reader:
+        amsmd(*RUN, "--paths", "30")
+        assert (reader["gap_mean"][:] == first["gap_mean"]).all()
+    assert_finishes_with_the_right_bits()
+
+
+def test_a_closed_pipe_does_not_cost_the_results():
+    process = start("run", job(JOB))
+    process.stdout.close(), process.stderr.close()
+    assert process.wait() == 0 and read("job.h5")["@complete"] == 1
+
+
+def test_a_launcher_of_another_mpi_is_caught():
+    refused(
+        "run",
+        job(JOB),
+        saying="MPI sees each alone",
+        env={"PMI_SIZE": "4", "ASAN_OPTIONS": "detect_leaks=0"},
+    )
+
+
+@pytest.mark.parametrize("backend, ranks", [("auto", 0), ("lapack", 0), ("auto", 2)])
+def test_overflow_names_case_method_path_and_iteration(backend, ranks):
+    text = "sigma: [1e300]\nfirst_path: 8\nmethods: [{name: m-smd, step: 1e-150}, {name: mel, step: 1e300, label: wild}]"
+    refused(
+        "run",
+        job(text),
+        "--backend",
+        backend,
+        "--quiet",
+        ranks=ranks,
+        status=1,
+        saying=["case '4x4 sigma=1e+300'", "method 'wild', path 8, iteration 1:", "not finite"],
+    )
+    assert folder_content() == ["job.yaml"]

@@ -1,0 +1,72 @@
+"""The two Slurm scripts, against a real Slurm."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from harness import BUILD, JOBS, assert_same_bits, job, paths_saved, read, run, wait_until
+from slurm_cluster import NAMESPACES, PATH, cluster
+
+JOB = "antennas: 2x2\nsigma: [1, 2]\niterations: 200\npaths: 50\n"
+ONE_NODE = ("sbatch", "--parsable", "--nodes=1", "--ntasks-per-node=2")
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    if os.geteuid() != 0 or subprocess.run([*NAMESPACES, "true"], capture_output=True).returncode:
+        pytest.skip("starting Slurm needs root, and namespaces")
+    if not all(shutil.which(name, path=PATH) for name in ("slurmctld", "slurmd", "munged", "ip")):
+        pytest.skip("Slurm is not installed; tools/test.sh installs it")
+    with cluster() as started:
+        yield started
+
+
+def logs():
+    return "".join(path.read_text() for path in Path().glob("slurm-*.out"))
+
+
+def test_a_signalled_job_saves_requeues_and_finishes(slurm):
+    """The problem's callback sleeps, so the run outlasts the signal on any machine."""
+    program = BUILD / "tests/odd_problems"
+    text = "delay: 0.005\niterations: 10\npaths: 320\n"
+    number = slurm.call(
+        *ONE_NODE,
+        f"--export=ALL,AMSMD={program}",
+        JOBS / "slurm-run.sh",
+        job(text, "my job.yaml"),
+        "-o",
+        "my results.h5",
+        "--overwrite",
+        "--checkpoint-every",
+        "0.1s",
+    )
+    for restarts, target in enumerate([[], ["--batch"]], start=1):
+        saved = paths_saved("my results.h5")
+        wait_until(lambda before=saved: paths_saved("my results.h5") > before, "a checkpoint")
+        slurm.call("scancel", "--signal=USR1", *target, number)
+        wait_until(
+            lambda count=restarts: slurm.field(number, "Restarts") == str(count), "the requeue"
+        )
+        assert read("my results.h5")["@complete"] == 0
+    slurm.wait_until_idle()
+    assert slurm.field(number, "JobState") == "COMPLETED", logs()
+    assert logs().count("Continuing my results.h5") == 2 and read("my results.h5")["@ranks"] == 2
+    assert_same_bits(read("my results.h5"), run(text, program=program, ranks=4))
+
+
+def test_a_bad_job_fails_and_is_not_requeued(slurm):
+    number = slurm.call(*ONE_NODE, JOBS / "slurm-run.sh", job("sigam: 1"))
+    slurm.wait_until_idle()
+    assert (slurm.field(number, "ExitCode"), slurm.field(number, "Restarts")) == ("2:0", "0")
+    assert logs().count("did you mean") == 1
+
+
+def test_an_array_merges_to_the_bits_of_one_run(slurm):
+    slurm.call(
+        JOBS / "slurm-array.sh", job(JOB, "my job.yaml"), "3", "--power", "1 dBm", "--paths", "41"
+    )
+    slurm.wait_until_idle()
+    assert Path("my job.h5").exists(), logs()
+    assert_same_bits(read("my job.h5"), run(JOB, "--power", "1 dBm", "--paths", "41"))

@@ -1,0 +1,79 @@
+#include <Random123/philox.h>
+
+#include "support/support.h"
+
+/* Counter, key and first two output words, from Random123's known answers for Philox4x32-10. */
+static const uint32_t known[][8] = {
+    {0, 0, 0, 0, 0, 0, 0x6627E8D5, 0xE169C58D},
+    {~0U, ~0U, ~0U, ~0U, ~0U, ~0U, 0x408F276D, 0x41C83B0E},
+    {0x243F6A88, 0x85A308D3, 0x13198A2E, 0x03707344, 0xA4093822, 0x299F31D0, 0xD16CFE09,
+     0x94FDCCEB},
+};
+
+static double uniform_of(uint32_t high, uint32_t low) {
+  return ((double)(((uint64_t)high << 32 | low) >> 12) + 0.5) * 0x1p-52;
+}
+
+START_TEST(philox_gives_the_known_answers) {
+  for (size_t k = 0; k < COUNT_OF(known); k++) {
+    const uint32_t *words = known[k];
+    Random random = {(uint64_t)words[5] << 32 | words[4], words[3], words[1], words[2], words[0]};
+    const Counters counters = {random.seed, words[3], words[1], {words[2]}, {words[0]}};
+    double pair[2 * MAX_LANES];
+    ASSERT_NEAR(random_uniform(&random), uniform_of(words[6], words[7]), 0);
+    backend(_i)->normals(&counters, 1, pair);
+    ASSERT_NEAR(hypot(pair[0], pair[backend(_i)->lanes]),
+                sqrt(-2 * log(uniform_of(words[6], words[7]))), 1e-15);
+  }
+}
+END_TEST
+
+START_TEST(normals_are_box_muller_of_the_librarys_philox) {
+  enum { PAIRS = 5000 };
+  const int lanes = backend(_i)->lanes;
+  const Counters counters = {0x0123456789ABCDEF,
+                             1,
+                             4000000000U,
+                             {7, 0, 1999999999, 3, 4, 5, 6, 1},
+                             {0, 9, 0, 0, 0, 0, 0, 5}};
+  double *normals = numbers(2 * PAIRS * lanes);
+  backend(_i)->normals(&counters, PAIRS, normals);
+  for (int at = 0; at < PAIRS * lanes; at++) {
+    const int pair = at / lanes, lane = at % lanes;
+    const philox4x32_ctr_t counter = {
+        {counters.first_pair[lane] + pair, counters.step, counters.path[lane], counters.stream}};
+    const philox4x32_ctr_t bits =
+        philox4x32(counter, ((philox4x32_key_t){{0x89ABCDEF, 0x01234567}}));
+    const double radius =
+        sqrt(-2 * log(uniform_of(bits.v[0], bits.v[1]))) * (bits.v[3] & 1 ? -1 : 1);
+    const double angle = (uniform_of(bits.v[2], bits.v[3]) - 0.5) * M_PI_2;
+    const int swapped = bits.v[3] >> 1 & 1 ? 1 : 0;
+    ASSERT_NEAR(normals[(2 * pair + swapped) * lanes + lane], radius * cos(angle), 4e-15);
+    ASSERT_NEAR(normals[(2 * pair + !swapped) * lanes + lane], radius * sin(angle), 4e-15);
+  }
+}
+END_TEST
+
+START_TEST(normals_have_normal_moments_and_no_correlation) {
+  enum { COUNT = 400000 };
+  static const double moment[] = {1, 0, 1, 0, 3, 0, 15, 0, 105};
+  const int lanes = backend(_i)->lanes;
+  double *z = numbers(COUNT), sums[5] = {0}, neighbours[2] = {0};
+  backend(_i)->normals(&(Counters){1, .path = {0, 1, 2, 3, 4, 5, 6, 7}}, COUNT / 2 / lanes, z);
+  for (int k = 0; k < COUNT; k++) {
+    for (int power = 1; power <= 4; power++) sums[power] += pow(z[k], power) / COUNT;
+    neighbours[0] += z[k] * z[(k + 1) % COUNT] / COUNT,
+        neighbours[1] += z[k] * z[(k + lanes) % COUNT] / COUNT;
+  }
+  for (int power = 1; power <= 4; power++)
+    ASSERT_NEAR(sums[power], moment[power],
+                4 * sqrt((moment[2 * power] - pow(moment[power], 2)) / COUNT));
+  for (int k = 0; k < 2; k++) ASSERT_NEAR(neighbours[k], 0, 4 / sqrt(COUNT));
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  FOR_EACH_BACKEND(tests, philox_gives_the_known_answers);
+  FOR_EACH_BACKEND(tests, normals_are_box_muller_of_the_librarys_philox);
+  FOR_EACH_BACKEND(tests, normals_have_normal_moments_and_no_correlation);
+}

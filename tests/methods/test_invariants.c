@@ -1,0 +1,104 @@
+/* What must hold for every method: feasible points, and bits that are a path's own. */
+#include <string.h>
+
+#include "support/support.h"
+
+#define ALL_METHODS \
+  "methods: [am-smd, m-smd, mel, adaptive, mirror-prox, optimistic, projected, water-filling]\n"
+
+static void assert_feasible(Simulation *simulation, double trace_tolerance) {
+  const Kernels *lapack = backend_choose("lapack", backends_supported(), 1, &test_error);
+  const Batch *batch = &simulation->batch;
+  for (size_t recipe = 0; recipe < simulation->setup.recipe_count; recipe++)
+    for (int k = 0; k < batch->model->block_count * batch->lanes; k++) {
+      const Block *block = &batch->model->blocks[k / batch->lanes];
+      const int m = block->size;
+      const double complex *x =
+          unpack_lane(m, simulation_point(simulation, recipe) + block->offset * batch->lanes,
+                      batch->lanes, k % batch->lanes);
+      double *packed = numbers(m * m), trace = 0, least;
+      pack_lane(m, x, 1, 0, packed);
+      lapack->least_eigenvalues(m, 1, packed, &least, numbers(kernel_scratch_length(m)));
+      for (int r = 0; r < m; r++) trace += creal(x[r * m + r]);
+      ASSERT_NEAR(trace, block->trace, trace_tolerance);
+      ASSERT_NEAR(fmin(least, 0), 0, 1e-13);
+    }
+}
+
+START_TEST(feasible_after_a_million_steps) {
+  Simulation *simulation = start_job("distances: [[1]]\nantennas: 3x2\npower: 1 dBm", backend(_i));
+  ASSERT_NEAR(*measure_at(simulation, 1000000, 0), 0, 0.01);
+  assert_feasible(simulation, 1e-12);
+}
+END_TEST
+
+START_TEST(feasible_under_overwhelming_noise) {
+  Simulation *simulation = start_job(
+      "distances: [[1, 2], [2, 1]]\nantennas: {links: [4x4, 6x2]}\nsigma: 1e6\n" ALL_METHODS,
+      backend(_i));
+  measure_at(simulation, 300, 0);
+  assert_feasible(simulation, 1e-13);
+}
+END_TEST
+
+static const char *const jobs[] = {
+    "antennas: 4x4\n" ALL_METHODS,
+    "distances: [[1, 2, 1], [2, 1, 1], [1, 1, 1]]\nantennas: {links: [3x5, 9x2, 6x6]}\nfading: "
+    "per-path\n" ALL_METHODS,
+    "problem: matrix-game\ndimensions: 2x5\nmethods: [am-smd, adaptive, projected]",
+};
+
+/* Runs path 5 at σ = 1 in that lane. `company` picks the neighbours: other paths under other
+ * noise, the same path under other noise, or none. */
+static uint64_t digest_of_path(Simulation *simulation, int lane, int company) {
+  const int lanes = simulation->batch.lanes;
+  LaneSet set = {.count = company == 2 ? lane + 1 : lanes};
+  for (int k = 0; k < lanes; k++)
+    set.path[k] = k == lane || company == 1 ? 5 : 100 + k / (company + 1),
+    set.sigma[k] = k == lane ? 1 : k % 2 * 1e4;
+  simulation_begin(simulation, &set);
+  uint64_t digest = 0;
+  for (size_t recipe = 0; recipe < simulation->setup.recipe_count; recipe++) {
+    const double *values = measure_at(simulation, 60, recipe);
+    for (size_t k = 0; k < simulation->measurement_count; k++)
+      digest = digest_bytes(digest, &values[k * lanes + lane], sizeof(double));
+  }
+  return digest;
+}
+
+START_TEST(a_paths_bits_depend_on_neither_lane_nor_neighbours) {
+  for (size_t j = 0; j < COUNT_OF(jobs); j++) {
+    Simulation *simulation = start_job(jobs[j], backend(_i));
+    const uint64_t alone = digest_of_path(simulation, 0, 2);
+    for (int trial = 0; trial < MAX(3, backend(_i)->lanes); trial++)
+      ck_assert(digest_of_path(simulation, trial % backend(_i)->lanes, trial % 3) == alone);
+  }
+}
+END_TEST
+
+START_TEST(back_ends_with_one_arithmetic_have_the_same_bits) {
+  const Kernels *wide = backend(backend_count() - 1);
+  const Kernels *twin = strcmp(backend(_i)->arithmetic, "plain") == 0 ? &scalar_kernels : wide;
+  for (size_t j = 0; j < COUNT_OF(jobs); j++)
+    ck_assert(digest_of_path(start_job(jobs[j], backend(_i)), 0, 0) ==
+              digest_of_path(start_job(jobs[j], twin), 0, 0));
+}
+END_TEST
+
+START_TEST(the_first_two_methods_share_a_trajectory) {
+  const Simulation *simulation =
+      start_job("methods: [am-smd, m-smd, {name: m-smd, step: 2}]", backend(0));
+  ck_assert(simulation->reports[0].trajectory == simulation->reports[1].trajectory);
+  ck_assert(simulation->reports[0].trajectory != simulation->reports[2].trajectory);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  FOR_EACH_REAL_BACKEND(tests, feasible_after_a_million_steps);
+  FOR_EACH_BACKEND(tests, feasible_under_overwhelming_noise);
+  FOR_EACH_BACKEND(tests, a_paths_bits_depend_on_neither_lane_nor_neighbours);
+  /* LAPACK, the last real back end, has no twin. */
+  tcase_add_loop_test(tests, back_ends_with_one_arithmetic_have_the_same_bits, 0,
+                      backend_count() - 2);
+  tcase_add_test(tests, the_first_two_methods_share_a_trajectory);
+}

@@ -1,0 +1,92 @@
+#include "support/support.h"
+
+/* The first goes through the real maps, and the others through complex products. */
+static const char *const networks[] = {
+    "antennas: 3x2\nmethods: m-smd",
+    "distances: [[1, 2, 1], [1.5, 1, 3], [2, 1, 0.5]]\nantennas: {links: [2x4, 9x3, 1x7]}\npower: "
+    "{links: [1, 2, 3]}\nfading: per-path\nmethods: m-smd",
+    "distances: [[1, 2], [1.5, 1]]\nantennas: 7x6\nmethods: m-smd",
+};
+
+static double own_throughput(Batch *batch, double *point, int link) {
+  double *values = numbers(model_measurement_count(batch->model) * batch->lanes);
+  batch_lift(batch, point);
+  batch_measure(batch, point, batch_points(batch, 1, &test_arena, &test_error), values);
+  return values[(1 + link) * batch->lanes];
+}
+
+START_TEST(f_is_minus_the_gradient_of_each_links_throughput) {
+  for (size_t j = 0; j < COUNT_OF(networks); j++) {
+    Simulation *simulation = start_job(networks[j], backend(_i));
+    Batch *batch = &simulation->batch;
+    measure_at(simulation, 3, 0);
+    double *point = simulation->reports->trajectory->point;
+    const double *f = simulation->gradient, h = 1e-5;
+    for (int link = 0; link < batch->model->block_count; link++)
+      for (int m = batch->model->blocks[link].size, k = 0; k < m * m; k++) {
+        const size_t at = block_at(batch, link) + (size_t)k * batch->lanes;
+        const double middle = point[at], entries = k % (m + 1) ? 2 : 1;
+        point[at] = middle + h;
+        const double above = own_throughput(batch, point, link);
+        point[at] = middle - h;
+        const double below = own_throughput(batch, point, link);
+        point[at] = middle;
+        ASSERT_NEAR(-entries * f[at], (above - below) / (2 * h), 1e-7);
+      }
+  }
+}
+END_TEST
+
+/* The supremum is at a matrix of rank one, and those of size 2 form a sphere. */
+static double least_on_sphere(const double complex *f) {
+  enum { STEPS = 400 };
+  double least = INFINITY;
+  for (int j = 0; j <= STEPS; j++)
+    for (int k = 0; k < STEPS; k++) {
+      const double complex v[] = {cos(M_PI_2 * j / STEPS),
+                                  sin(M_PI_2 * j / STEPS) * cexp(2 * M_PI * I * k / STEPS)};
+      least = fmin(least, creal(conj(v[0]) * (f[0] * v[0] + f[1] * v[1]) +
+                                conj(v[1]) * (f[2] * v[0] + f[3] * v[1])));
+    }
+  return least;
+}
+
+START_TEST(the_gap_is_the_supremum_by_brute_force) {
+  Simulation *simulation = start_job("antennas: 2x3\npower: 2\nmethods: am-smd", backend(_i));
+  const Batch *batch = &simulation->batch;
+  const double gap = *measure_at(simulation, 20, 0);
+  double supremum = 0;
+  for (int link = 0; link < batch->model->block_count; link++) {
+    const double complex *f =
+        unpack_lane(2, simulation->gradient + block_at(batch, link), batch->lanes, 0);
+    const double complex *x =
+        unpack_lane(2, simulation_point(simulation, 0) + block_at(batch, link), batch->lanes, 0);
+    for (int k = 0; k < 4; k++) supremum += creal(f[k] * conj(x[k]));
+    supremum -= 2 * least_on_sphere(f);
+  }
+  ck_assert(supremum > 0.1 && supremum <= gap + 1e-12);
+  ASSERT_NEAR(gap, supremum, 1e-4);
+}
+END_TEST
+
+START_TEST(noise_has_variance_half_sigma_in_every_entry) {
+  enum { DRAWS = 20000, M = 3 };
+  Batch *batch = &start_job("distances: [[1]]\nantennas: 3x1\nsigma: 5", backend(_i))->batch;
+  double *noise = numbers(M * M * batch->lanes), squares[M * M] = {0};
+  for (int64_t t = 0; t < DRAWS; t++) {
+    blocks_zero(batch, noise);
+    batch_add_noise(batch, (Draw){t, t % 2}, noise);
+    for (int k = 0; k < M * M; k++) {
+      const Entry entry = packed_entry(noise, batch->lanes, M, k / M, k % M);
+      squares[k] += (entry.re * entry.re + entry.im * entry.im) / DRAWS;
+    }
+  }
+  for (int k = 0; k < M * M; k++) ASSERT_NEAR(squares[k], 2.5, 4 * 2.5 * sqrt(2.0 / DRAWS));
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  FOR_EACH_BACKEND(tests, f_is_minus_the_gradient_of_each_links_throughput);
+  FOR_EACH_BACKEND(tests, the_gap_is_the_supremum_by_brute_force);
+  FOR_EACH_BACKEND(tests, noise_has_variance_half_sigma_in_every_entry);
+}

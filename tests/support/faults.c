@@ -1,0 +1,45 @@
+/* Preloaded into amsmd, this makes the system fail as the variable FAULT says. */
+#define _GNU_SOURCE /* NOLINT: for RTLD_NEXT */
+#include <dlfcn.h>
+#include <errno.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#define REPLACES __attribute__((visibility("default"), no_sanitize("address", "undefined")))
+
+static bool is_set(const char *name, const char *value) {
+  const char *actual = getenv(name);
+  return actual && strcmp(actual, value) == 0;
+}
+
+REPLACES int flock(int descriptor, int operation) {
+  if (is_set("FAULT", "no-locks")) return errno = ENOLCK, -1;
+  return (int)syscall(SYS_flock, descriptor, operation);
+}
+
+/* HDF5 writes through this, so the process dies in the middle of its second save. */
+REPLACES ssize_t pwrite(int descriptor, const void *bytes, size_t size, off_t offset) {
+  static int large_writes;
+  if (is_set("FAULT", "kill-in-save") && size > 500000 && ++large_writes == 2) {
+    (void)syscall(SYS_pwrite64, descriptor, bytes, size / 2, offset);
+    (void)raise(SIGKILL);
+  }
+  return syscall(SYS_pwrite64, descriptor, bytes, size, offset);
+}
+
+REPLACES ssize_t pwrite64(int descriptor, const void *bytes, size_t size, off_t offset) {
+  return pwrite(descriptor, bytes, size, offset);
+}
+
+REPLACES void *calloc(size_t count, size_t size) {
+  static void *(*real)(size_t, size_t);
+  if (count * size > 5000000 && is_set("FAULT", "no-memory") && is_set("OMPI_COMM_WORLD_RANK", "1"))
+    return NULL;
+  if (!real) *(void **)&real = dlsym(RTLD_NEXT, "calloc");
+  return real(count, size);
+}

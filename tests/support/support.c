@@ -1,0 +1,160 @@
+#include "support/support.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/h5.h"
+#include "kernels/lapack/dense.h"
+
+extern const Kernels wide_kernels;
+
+Error test_error;
+Arena test_arena;
+const char *const reference_groups[4] = {"2x4", "4x2", "4x4", "3x5"};
+
+static struct {
+  Experiment experiment;
+  Simulation simulation;
+} started[64];
+static size_t started_count;
+
+/* Check records every assertion that passes, which is slow; so only a failure goes to it. */
+void assert_near(double actual, double expected, double tolerance, const char *text, int line) {
+  if (!(fabs(actual - expected) <= tolerance))
+    ck_abort_msg("line %d: %s is %.17g, not within %.3g of %.17g", line, text, actual, tolerance,
+                 expected);
+}
+
+void assert_message(const char *part) {
+  ck_assert_msg(strstr(test_error.message, part), "'%s' lacks '%s'", test_error.message, part);
+}
+
+double *numbers(size_t count) {
+  double *array = arena_alloc(&test_arena, count, sizeof *array, &test_error);
+  if (!array) abort();
+  return array;
+}
+
+int backend_count(void) { return __builtin_popcount(backends_supported()) + 1; }
+
+const Kernels *backend(int index) {
+  for (int k = 0; backend_at(k); k++)
+    if ((backends_supported() >> k & 1) && index-- == 0) return backend_at(k);
+  return &wide_kernels;
+}
+
+double *reference(const char *file, const char *dataset, size_t *count) {
+  const hid_t opened = h5_open(phrase("%s/%s", TEST_DATA, file).text),
+              handle = H5Dopen2(opened, dataset, H5P_DEFAULT);
+  ck_assert_msg(handle >= 0, "%s has no %s", file, dataset);
+  const size_t length = H5Dget_storage_size(handle) / sizeof(double);
+  double *data = numbers(length);
+  ck_assert(length > 0 &&
+            H5Dread(handle, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0);
+  h5_release(handle), h5_release(opened);
+  if (count) *count = length;
+  return data;
+}
+
+void pack_lane(int m, const double complex *full, int lanes, int lane, double *packed) {
+  for (int r = 0; r < m; r++)
+    for (int c = 0; c < m; c++)
+      packed[(r * m + c) * lanes + lane] = r >= c ? creal(full[r * m + c]) : cimag(full[c * m + r]);
+}
+
+double complex *unpack_lane(int m, const double *packed, int lanes, int lane) {
+  double complex *full = (double complex *)numbers(2 * m * m);
+  for (int k = 0; k < m * m; k++) {
+    const Entry entry = packed_entry(packed + lane, lanes, m, k / m, k % m);
+    full[k] = entry.re + entry.im * I;
+  }
+  return full;
+}
+
+/* Gram and Schmidt's process in extended precision, so that the result is good to the last bit. */
+static void random_unitary(int m, Random *random, long double complex *rows) {
+  for (int r = 0; r < m; r++) {
+    long double complex *row = rows + r * m;
+    for (int c = 0; c < m; c++) row[c] = random_normal(random), row[c] += random_normal(random) * I;
+    for (int pass = 0; pass < 2 * r; pass++) {
+      const long double complex *earlier = rows + pass % r * m;
+      long double complex overlap = 0;
+      for (int c = 0; c < m; c++) overlap += row[c] * conjl(earlier[c]);
+      for (int c = 0; c < m; c++) row[c] -= overlap * earlier[c];
+    }
+    long double square = 0;
+    for (int c = 0; c < m; c++) square += creall(row[c] * conjl(row[c]));
+    for (int c = 0; c < m; c++) row[c] /= sqrtl(square);
+  }
+}
+
+double complex *with_spectrum(int m, const double *values, Random random) {
+  long double complex *rows = (long double complex *)numbers(4 * m * m);
+  double complex *full = (double complex *)numbers(2 * m * m);
+  random_unitary(m, &random, rows);
+  for (int at = 0; at < m * m; at++) {
+    long double complex sum = 0;
+    for (int k = 0; k < m; k++)
+      sum += values[k] * rows[k * m + at / m] * conjl(rows[k * m + at % m]);
+    full[at] = (double complex)sum;
+  }
+  return full;
+}
+
+Simulation *start_job(const char *yaml, const Kernels *kernels) {
+  ck_assert(started_count < COUNT_OF(started));
+  Experiment *experiment = &started[started_count].experiment;
+  Simulation *simulation = &started[started_count++].simulation;
+  const JobRequest request = {TEST_DATA "/job.yaml", built_in_problems};
+  ASSERT_OK(job_parse(&experiment->job, yaml, &request, &test_error) &&
+            job_load_inputs(&experiment->job, &test_error) &&
+            experiment_plan_cases(experiment, INFINITY, &test_error) &&
+            model_build(&experiment->groups->model, &test_error));
+  experiment->groups->kernels = kernels;
+  experiment->iterations = (int64_t)job_value(&experiment->job, "iterations")->count;
+  const Setup setup = experiment_setup(experiment, experiment->groups);
+  LaneSet lanes = {.count = kernels->lanes};
+  for (int lane = 0; lane < lanes.count; lane++)
+    lanes.path[lane] = lane, lanes.sigma[lane] = experiment->cases->sigma;
+  ASSERT_OK(simulation_create(simulation, &setup, &test_error) &&
+            simulation_begin(simulation, &lanes));
+  return simulation;
+}
+
+double *measure_at(Simulation *simulation, int64_t iteration, size_t recipe) {
+  double *values = numbers(simulation->measurement_count * MAX_LANES);
+  ck_assert_msg(
+      simulation_advance(simulation, iteration) && simulation_measure(simulation, recipe, values),
+      "%s", simulation->batch.error.message);
+  return values;
+}
+
+Phrase reference_job(const char *group, const char *more) {
+  return phrase(
+      "channels: trajectories.h5\nvariable: %s/channel\naxes: [rx, tx, rx_antenna, "
+      "tx_antenna]\npower: %.17g\n%s",
+      group, *reference("trajectories.h5", phrase("%s/power", group).text, NULL), more);
+}
+
+static void clean_up(void) {
+  for (size_t k = 0; k < started_count; k++)
+    simulation_free(&started[k].simulation), experiment_free(&started[k].experiment);
+  memset(started, 0, sizeof started);
+  started_count = 0;
+  arena_free(&test_arena);
+}
+
+int main(int argc, char **argv) {
+  Suite *suite = suite_create(argc ? argv[0] : "amsmd");
+  TCase *tests = tcase_create("all");
+  dense_use_one_thread();
+  tcase_set_timeout(tests, 600);
+  tcase_add_checked_fixture(tests, NULL, clean_up);
+  add_tests(tests);
+  suite_add_tcase(suite, tests);
+  SRunner *runner = srunner_create(suite);
+  srunner_run_all(runner, CK_ENV);
+  const int failed = srunner_ntests_failed(runner);
+  srunner_free(runner);
+  return failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}
