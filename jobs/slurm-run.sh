@@ -48,7 +48,7 @@ wait "$step"
 status=$?
 
 ((status == 75)) || exit "$status"
-if [[ $(saved_so_far) == "$before" && ${SLURM_RESTART_COUNT:-0} != 0 ]]; then
+if [[ $(saved_so_far) == "$before" && ${SLURM_RESTART_COUNT:-0} != 0 ]] && ((SECONDS > 30)); then
   echo "No path finished in a whole allocation, so the job is not requeued; raise --time." >&2
   exit 1
 fi

@@ -1,5 +1,5 @@
 # Theorem 1 on a random 4x4 matrix game. Its step depends on the horizon, so each horizon is a run
-# of its own: add --iterations. tools/findings/theorem.py does that, and draws the figure.
+# of its own: add --iterations. `tools/findings.sh theorem` does that, and draws the figure.
 #
 # C = 3.5 is valid: |F| <= |U| = 1 in the spectral norm, so a block of a sample has a mean squared
 # Frobenius norm of at most m + m^2 sigma / 2 = 12, and that norm bounds the spectral one.

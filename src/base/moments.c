@@ -76,9 +76,10 @@ static Pair pair_add(Pair a, double b) {
 /* In units of the highest bin. Each total is split, because a double cannot hold all of it. */
 static Pair bins_total(const int64_t *bins, int count, double unit) {
   Pair total = {0, 0};
-  for (int k = 0; k < count; k++, unit *= 0x1p-32) {
+  for (int k = 0; k < count; k++) {
     const int64_t low = bins[k] % (1LL << BIN);
     total = pair_add(pair_add(total, (double)(bins[k] - low) * unit), (double)low * unit);
+    unit *= 0x1p-32;
   }
   return total;
 }

@@ -6,8 +6,6 @@
 
 #include "base/number.h"
 
-enum { LONGEST_TEXT = 200, LONGEST_PATH = 4000 };
-
 size_t parameter_count(const Parameter *table) {
   size_t count = 0;
   while (table[count].name) count++;

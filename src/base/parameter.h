@@ -4,6 +4,8 @@
 
 #include "base/array.h"
 
+enum { LONGEST_TEXT = 200, LONGEST_PATH = 4000 }; /* bytes */
+
 typedef enum {
   TYPE_COUNT,
   TYPE_REAL,

@@ -111,17 +111,21 @@ bool starts_with(const char *text, const char *prefix) {
   return strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
+unsigned utf8_code(const char *text, size_t length) {
+  unsigned code = (unsigned char)*text & (length == 1 ? 0xFFU : 0x7FU >> length);
+  for (size_t k = 1; k < length; k++) code = code << 6 | ((unsigned char)text[k] & 0x3FU);
+  return code;
+}
+
 size_t utf8_length(const char *text) {
   static const unsigned least[] = {0, 0, 0x80, 0x800, 0x10000};
   const unsigned char *byte = (const unsigned char *)text;
   if (byte[0] < 0x80) return 1;
   if (byte[0] < 0xC0 || byte[0] > 0xF4) return 0;
   const size_t length = byte[0] < 0xE0 ? 2 : byte[0] < 0xF0 ? 3 : 4;
-  unsigned code = byte[0] & (0x7FU >> length);
-  for (size_t k = 1; k < length; k++) {
+  for (size_t k = 1; k < length; k++)
     if ((byte[k] & 0xC0) != 0x80) return 0;
-    code = code << 6 | (byte[k] & 0x3FU);
-  }
+  const unsigned code = utf8_code(text, length);
   const bool surrogate = code >= 0xD800 && code < 0xE000;
   return code >= least[length] && code <= 0x10FFFF && !surrogate ? length : 0;
 }

@@ -46,3 +46,4 @@ bool starts_with(const char *text, const char *prefix);
 
 /* The length of the well-formed UTF-8 character at `text`, or 0 if there is none. */
 size_t utf8_length(const char *text);
+unsigned utf8_code(const char *text, size_t length);

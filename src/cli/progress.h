@@ -12,7 +12,7 @@ typedef struct {
 } Progress;
 
 Progress progress_start(int64_t paths_at_start, bool total_is_cap);
-void progress_update(void *progress, int64_t done, int64_t total);
+void progress_update(void *context, int64_t done, int64_t total);
 
 /* Clears the line for whatever is printed next. */
 void progress_finish(Progress *progress);

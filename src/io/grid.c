@@ -68,11 +68,28 @@ static bool split_row(Row *row, char separator, size_t most, Arena *arena, Error
   return true;
 }
 
-/* Each row starts as one cell that holds its whole line. */
+/* Ends the row at `text`, which goes on past line breaks inside quotes; counts those.
+ * Returns where the next starts, or NULL. */
+static char *cut_row(char *text, size_t *breaks, bool *quoted) {
+  const char first = text[strspn(text, " \t")];
+  const bool comment = first == '#' || first == '%';
+  for (*breaks = 0, *quoted = false; *text && (*text != '\n' || *quoted); text++) {
+    *quoted ^= *text == '"' && !comment;
+    if (*text == '\n') *text = ' ', ++*breaks;
+  }
+  if (!*text) return NULL;
+  *text = '\0';
+  return text + 1;
+}
+
+/* Each row starts as one cell that holds all of it. */
 static bool split_lines(char *text, size_t most, Grid *grid, size_t *line, Arena *arena,
                         Error *error) {
-  for (char *next = text; (text = next); ++*line) {
-    if ((next = strchr(text, '\n'))) *next++ = '\0';
+  size_t breaks = 0;
+  for (char *next = text; (text = next); *line += 1 + breaks) {
+    bool quoted;
+    next = cut_row(text, &breaks, &quoted);
+    if (quoted) return REFUSE(error, "a quote opens here and never closes; close or remove it");
     if (is_blank_or_comment(text)) continue;
     if (grid->count == most)
       return REFUSE(error, "the table has over %zu rows, which is past the limit", most);

@@ -17,7 +17,7 @@ typedef struct {
   size_t count, first_column;
   const Row *header; /* the line above the data, if any */
   size_t line;       /* to blame */
-  bool seen_point, seen_comma;
+  bool decimal_point, decimal_comma, seen_point, seen_comma;
   Error *error;
 } Layout;
 
@@ -165,6 +165,26 @@ static bool skip_row_labels(Layout *layout) {
       "the first column could be data or row numbers; give the rows names, or remove the labels");
 }
 
+static bool names_a_total(const char *label) {
+  static const char *const words[] = {"total", "totals", "grand total", "sum",
+                                      "summe", "gesamt", "mean",        "average"};
+  for (size_t k = 0; k < COUNT_OF(words); k++)
+    if (same_name(label, words[k])) return true;
+  return false;
+}
+
+/* A spreadsheet's totals would pass for one more strategy or link. */
+static bool refuse_totals(Layout *layout) {
+  const Row *last = &layout->rows[layout->count - 1], *header = layout->header;
+  const bool in_header =
+      header && header->count > 1 && names_a_total(header->cells[header->count - 1]);
+  if (!in_header && !names_a_total(cell_at(last, layout->first_column))) return true;
+  layout->line = in_header ? header->line : last->line;
+  return REFUSE(layout->error,
+                "the last %s looks like a total; remove it, or rename it if it is data",
+                in_header ? "column" : "row");
+}
+
 static bool find_data(Layout *layout) {
   while (layout->count && is_heading(layout->rows, &layout->rows[layout->count - 1]))
     take_header(layout);
@@ -174,12 +194,24 @@ static bool find_data(Layout *layout) {
   layout->first_column = SIZE_MAX;
   for (size_t r = 0; r < layout->count; r++)
     layout->first_column = MIN(layout->first_column, first_filled(&layout->rows[r]));
-  return skip_numbered_header(layout) && skip_row_labels(layout);
+  return skip_numbered_header(layout) && refuse_totals(layout) && skip_row_labels(layout);
 }
 
-/* A comma is the decimal mark if no cell uses a point. Only beside semicolons is 1,234 sure to be
- * one. */
-static bool read_number(Layout *layout, char *cell, bool commas_are_decimal, double *number) {
+/* Whether 1,234 or 1.234 can be trusted to be a fraction here. A mark is in doubt only where the
+ * other is the custom (the comma, beside semicolons), and no cell shows what it means. */
+static bool mark_is_decimal(const Layout *layout, char mark) {
+  bool in_every_cell = true;
+  if ((mark == ',') == (layout->separator == ';')) return true;
+  for (size_t r = 0; r < layout->count; r++)
+    for (size_t c = layout->first_column; c < layout->rows[r].count; c++) {
+      const char *cell = layout->rows[r].cells[c];
+      if (strchr(cell, mark) && !might_group_thousands(cell, mark)) return true;
+      in_every_cell &= strchr(cell, mark) != NULL;
+    }
+  return in_every_cell && mark == '.';
+}
+
+static bool read_number(Layout *layout, char *cell, double *number) {
   char *comma = strchr(cell, ',');
   if (looks_numeric(cell))
     layout->seen_point |= strchr(cell, '.') != NULL, layout->seen_comma |= comma != NULL;
@@ -188,27 +220,20 @@ static bool read_number(Layout *layout, char *cell, bool commas_are_decimal, dou
                   "'%.40s' is ambiguous, as the table has both points and commas in numbers; use "
                   "one decimal mark, and none for thousands",
                   cell);
-  if (comma && !commas_are_decimal && might_group_thousands(cell, ','))
-    return REFUSE(
-        layout->error,
-        "the comma in '%.40s' is ambiguous; write decimals with a point, and no mark for thousands",
-        cell);
+  if (!(comma ? layout->decimal_comma : layout->decimal_point) &&
+      might_group_thousands(cell, comma ? ',' : '.'))
+    return REFUSE(layout->error,
+                  "the %s in '%.40s' is ambiguous; write no mark for thousands, and a fraction "
+                  "with a fourth decimal",
+                  comma ? "comma" : "point", cell);
   if (comma && comma == strrchr(cell, ',') && looks_numeric(cell)) *comma = '.';
   return table_read_cell(layout->key, cell, number, layout->error);
 }
 
-static bool has_sure_decimal_comma(const Layout *layout) {
-  for (size_t r = 0; r < layout->count; r++)
-    for (size_t c = layout->first_column; c < layout->rows[r].count; c++) {
-      const char *cell = layout->rows[r].cells[c];
-      if (strchr(cell, ',') && !might_group_thousands(cell, ',')) return true;
-    }
-  return layout->separator == ';';
-}
-
 static bool read_numbers(Layout *layout, Array *table, Arena *arena) {
   const size_t first = layout->first_column, end = layout->rows->count;
-  const bool commas_are_decimal = has_sure_decimal_comma(layout);
+  layout->decimal_point = mark_is_decimal(layout, '.'),
+  layout->decimal_comma = mark_is_decimal(layout, ',');
   layout->line = layout->rows->line;
   if (end <= first) return REFUSE(layout->error, "this row has no numbers; fill it in");
   *table = (Array){2, .shape = {layout->count, end - first}};
@@ -221,7 +246,7 @@ static bool read_numbers(Layout *layout, Array *table, Arena *arena) {
                     "this row has %zu cells, but line %zu has %zu; make the rows equally long",
                     row->count, layout->rows->line, end);
     for (size_t c = first; c < end; c++)
-      if (!read_number(layout, row->cells[c], commas_are_decimal, number++)) return false;
+      if (!read_number(layout, row->cells[c], number++)) return false;
   }
   return table_check_shape(layout->key, table, layout->error);
 }

@@ -47,11 +47,13 @@ static void descend(const Search *search, const double *direction, double *to) {
 
 /* Sets `next`, after halving the step until F changes little enough over it. */
 static void extragradient_step(Search *search) {
-  for (evaluate(search->batch, search->x, search->f); !search->batch->halted; search->step /= 2) {
+  evaluate(search->batch, search->x, search->f);
+  while (!search->batch->halted) {
     descend(search, search->f, search->ahead);
     evaluate(search->batch, search->ahead, search->ahead_f);
     const double moved = distance(search, search->ahead, search->x);
     if (!(search->step * distance(search, search->ahead_f, search->f) > 0.9 * moved)) break;
+    search->step /= 2;
     anderson_forget(&search->anderson);
   }
   descend(search, search->ahead_f, search->next);
@@ -89,13 +91,14 @@ static bool run_cycle(Search *search, bool extrapolate, Error *error) {
   return true;
 }
 
+/* After a cycle without progress, three go without extrapolation, which may be what is stuck. */
 static bool run(Search *search, double seconds, Error *error) {
   const double deadline = machine_clock() + seconds;
   double record = INFINITY;
   blocks_uniform(search->batch, search->x);
   blocks_uniform(search->batch, search->best);
-  for (int cycle = 0, idle = 0;
-       search->best_gap > AIM && !search->batch->halted && machine_clock() < deadline; cycle++) {
+  for (int idle = 0;
+       search->best_gap > AIM && !search->batch->halted && machine_clock() < deadline;) {
     if (!run_cycle(search, idle % 4 == 0, error)) return false;
     if (search->best_gap < 0.9 * record)
       record = search->best_gap, idle = 0;

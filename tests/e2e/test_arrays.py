@@ -163,7 +163,7 @@ def resize(last):
             change_bytes(npy(), lambda data: data.replace(b"6), }          ", b"60000000000), }")),
             "header promises",
         ),
-        (change_bytes(npy(np.where(H == H[1, 0, 2, 3], np.nan, H)), bytes), "NaN or infinite"),
+        (change_bytes(npy(np.where(H[1, 0, 2, 3] == H, np.nan, H)), bytes), "NaN or infinite"),
         (change_bytes(npy(np.array([None])), bytes), "not integers, or single or double"),
         (change_bytes(lambda file: np.savez(file, H), bytes), "zip archive"),
         (change_bytes(mat(), lambda data: data[:-100]), "truncated"),

@@ -49,6 +49,7 @@ static const char *const round_trips[] = {
     "step: [1, 2], label: '=\"a\\$: #'}]",
     "channels: \"my file.npy\"\naxes: [0, rx, tx]\nseed: 18446744073709551615",
     "problem: matrix-game\npayoff: [[-1, 2]]",
+    "methods: {name: mel, label: \"a\\_b\\Nc\\Ld\\uFEFF é\"}",
 };
 
 START_TEST(a_saved_job_reads_back_as_itself) {

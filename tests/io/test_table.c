@@ -33,6 +33,7 @@ static const char *const same_table[] = {
     "tx\\rx,1,2,3\n1,0.5,2,3\n2,4,1.25,6\n3,7,8,9\n",
     "\t1\t2\t3\n1\t0.5\t2\t3\n2\t4\t1.25\t6\n3\t7\t8\t9\n",
     ",,\n,,0.5,2,3\n,,4,1.25,6\n,,7,8,9\n",
+    "\"first\nmast\",0.5,2,3\nb,4,1.25,6\nc,7,8,9\n",
     "a,b,c\n0.5,2,3\n4,1.25,6\n7,8,9\n",
 };
 
@@ -65,6 +66,10 @@ static const struct {
     {&distances, "1,2\n3,1e999\n", "t:2: '1e999'"},
     {&distances, "just words\n", "no rows of numbers"},
     {&distances, "1,2\n3,\x01", "t:2: this is not plain text"},
+    {&payoff, "a,1,2\nb,3,4\nTotal,4,6\n", "t:3: the last row looks like a total"},
+    {&payoff, "x,y,Sum\n5,2,7\n3,4,7\n", "t:1: the last column looks like a total"},
+    {&payoff, "1.000;2\n3;4\n", "t:1: the point in '1.000' is ambiguous"},
+    {&payoff, "\"a\nb\",1,2\n\"c,3,4\n", "t:3: a quote opens here"},
     {&payoff, "1,x,3\n4,5,6\n", "t:1: 'x'"},
     {&payoff, "#DIV/0!,2\n3,4\n", "t:1: '#DIV/0!'"},
     {&payoff, "up,1\ndown,3,4\n", "t:"},

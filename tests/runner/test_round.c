@@ -63,7 +63,8 @@ START_TEST(every_path_runs_once_however_rounds_are_cut) {
     }
     ASSERT_OK(round_mark_done(&plan.round, units, plan.done, &test_error));
   }
-  for (int k = 0; k < CASES * PATHS; k++) ASSERT_NEAR(runs[k / PATHS][k % PATHS], 1, 0);
+  for (int k = 0; k < CASES; k++)
+    for (int path = 0; path < PATHS; path++) ASSERT_NEAR(runs[k][path], 1, 0);
   close_plan(&plan);
 }
 END_TEST

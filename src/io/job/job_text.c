@@ -6,13 +6,22 @@
 
 typedef enum { TO_RUN, TO_COMPARE } Purpose;
 
+/* Control codes, odd spaces and line separators would not be read back as they are. */
+static bool needs_escape(unsigned code) {
+  return code < ' ' || code == '"' || code == '\\' || (code >= 0x7F && code <= 0xA0) ||
+         (code >= 0x2009 && code <= 0x200B) || (code >= 0x2028 && code <= 0x202F) ||
+         (code >= 0xFEFF && code <= 0xFFFF);
+}
+
 static void write_quoted(Text *out, const char *text) {
   text_append(out, "\"", 1);
-  for (; *text; text++) {
-    if ((unsigned char)*text < ' ' || *text == '"' || *text == '\\')
-      text_printf(out, "\\x%02X", (unsigned)*text);
+  for (size_t length; *text; text += length) {
+    length = MAX(utf8_length(text), 1);
+    const unsigned code = utf8_code(text, length);
+    if (needs_escape(code))
+      text_printf(out, "\\u%04X", code);
     else
-      text_append(out, text, 1);
+      text_append(out, text, length);
   }
   text_append(out, "\"", 1);
 }

@@ -33,6 +33,10 @@ static bool add_recipe(Job *job, const Method *method, const Keys *keys, size_t 
       !(recipe.label = make_label(&recipe, keys, source)) ||
       !GROW(source->arena, job->recipes, job->recipe_count, source->error))
     return false;
+  if (strlen(recipe.label) > LONGEST_TEXT)
+    return REFUSE_AT(source->error, where,
+                     "with its swept keys this label is over %d bytes; give a shorter one",
+                     LONGEST_TEXT);
   for (size_t k = 0; k < job->recipe_count; k++)
     if (strcmp(job->recipes[k].label, recipe.label) == 0)
       return REFUSE_AT(source->error, where,

@@ -84,8 +84,9 @@ static bool read_value(const Parameter *parameter, const Node *node, const Sourc
   return read_scalar(parameter, node, source, value);
 }
 
-bool values_equal(const Value *a, const Value *b) {
-  return a->item_count == b->item_count && a->number == b->number && strcmp(a->text, b->text) == 0;
+static bool values_equal(const Value *a, const Value *b) {
+  return a->text && b->text && a->item_count == b->item_count && a->number == b->number &&
+         strcmp(a->text, b->text) == 0;
 }
 
 bool values_read(Key *key, const Node *node, const Source *source) {

@@ -6,6 +6,3 @@
 enum { MAX_SWEEP = 4096 };
 
 bool values_read(Key *key, const Node *node, const Source *source);
-
-/* Whether two values of one key mean the same. */
-bool values_equal(const Value *a, const Value *b);

@@ -45,7 +45,7 @@ def reference(selection: Selection, measure: Measure, case: int) -> Floats | Non
         if measure.name in solved and same_model(selection.file, case, solved, other):
             if not solved["gap"][other] < 1e-10:
                 raise InputError(f"{solved.filename} did not reach the equilibrium of case {other}")
-            return np.atleast_1d(solved[measure.name][other])
+            return np.array(solved[measure.name][other], ndmin=1)
     raise InputError(
         f"{solved.filename} has no case like case {case}; run `amsmd solve` on the same job"
     )

@@ -50,7 +50,7 @@ def draw_map(axes: Axes, transmitters: Floats, receivers: Floats) -> None:
 def draw_gains(figure: Figure, axes: Axes, gains: Floats) -> None:
     edge = len(gains) + 0.5
     colours = matplotlib.colormaps["cividis"].with_extremes(bad="white")
-    image = axes.imshow(np.ma.masked_invalid(gains), cmap=colours, extent=(0.5, edge, edge, 0.5))
+    image = axes.imshow(gains, cmap=colours, extent=(0.5, edge, edge, 0.5))
     figure.colorbar(
         image, ax=axes, shrink=0.85, label="mean gain over receiver noise, at 1 mW (dB)"
     )

@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Includes point down the layers only, and each outside library is known to one layer.
+set -euo pipefail
+cd "$(dirname "$0")/../src"
+
+status=0
+forbid() { # pattern, then grep's arguments
+  if grep -rnE "#include [<\"]($1)" "${@:2}"; then status=1; fi
+}
+
+above=cli
+for layer in runner io api methods problems kernels base; do
+  forbid "($above)/" "$layer"
+  above+="|$layer"
+done
+forbid 'mpi\.h' . --exclude-dir=runner
+forbid 'hdf5|yaml\.h|matio\.h' . --exclude-dir=io
+forbid 'lapacke|cblas|.*intrin\.h' . --exclude-dir=kernels
+exit "$status"

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Fuzzes the parsers under the sanitizers. Needs clang and its runtime libraries.
+#
+#   tests/fuzz/run.sh [RUNS [SEED]]
+set -euo pipefail
+runs=${1:-20000} seed=${2:-1}
+root=$(cd "$(dirname "$0")/../.." && pwd)
+mkdir -p "$root/build-fuzz" && cd "$root/build-fuzz"
+
+src=$root/src
+flags=(-std=c11 -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -O1 -g "-I$src" -fno-sanitize-recover=all
+  -ffunction-sections -fdata-sections)
+clang "${flags[@]}" -fsanitize=fuzzer-no-link,address,undefined -c \
+  "$src"/base/*.c "$src"/io/{grid,table,text_file}.c "$src"/io/arrays/{npy,raw_array,mat_check}.c \
+  "$src"/io/job/{job,job_text,keys,recipes,values,yaml_tree}.c
+# Jobs need the tables of keys, which come with their problems and methods.
+clang "${flags[@]}" -O0 -c "$src"/{problems,problems/mimo,methods}/*.c \
+  "$src"/kernels/{random,lapack/dense,simd/scalar}.c
+
+rm -rf corpus && mkdir -p corpus/{job,table,array}
+cp "$root"/jobs/*.yaml "$root"/jobs/findings/*.yaml corpus/job/
+cp "$root"/jobs/data/*.csv corpus/table/
+printf ';1;2\n1;0,5;"1.000"\n2;3;4\n' >corpus/table/semicolons
+printf '\x93NUMPY\x01\x00\x35\x00%s\n12345678' "{'descr':'<f4','fortran_order':False,'shape':(2,1),}" \
+  >corpus/array/small
+
+for target in job table array; do
+  clang "${flags[@]}" -fsanitize=fuzzer,address,undefined "$root/tests/fuzz/$target.c" ./*.o \
+    -o "fuzz-$target" -lyaml -lz -llapacke -lopenblas -lm
+  if ! "./fuzz-$target" -seed="$seed" -runs="$runs" -max_len=1000 -timeout=10 "corpus/$target" \
+    2>"$target.log"; then
+    tail -n 40 "$target.log"
+    exit 1
+  fi
+  echo "fuzz $target: $(tail -n 1 "$target.log")"
+done

@@ -1,0 +1,27 @@
+/* Any table is either refused with a reason, or holds only numbers that its key allows. */
+#include "io/table.h"
+
+#include <math.h>
+
+#include "fuzz.h"
+#include "io/text_file.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  static const Parameter keys[] = {{"distances", TYPE_TABLE, KEY_POSITIVE | KEY_SQUARE},
+                                   {"payoff", TYPE_TABLE, KEY_SIGNED}};
+  for (size_t k = 0; k < COUNT_OF(keys); k++) {
+    Arena arena = {0};
+    Error error = {0};
+    Array table;
+    char *text = text_decode((const char *)data, size, "table", &arena, &error);
+    if (text && table_parse(text, "table", &keys[k], &table, &arena, &error)) {
+      require(array_length(&table) > 0 && (k || table.shape[0] == table.shape[1]));
+      for (size_t j = 0; j < array_length(&table); j++)
+        require(isfinite(table.data[j]) && (k || table.data[j] > 0));
+    } else {
+      require_reason(&error);
+    }
+    arena_free(&arena);
+  }
+  return 0;
+}

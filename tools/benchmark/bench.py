@@ -1,0 +1,110 @@
+"""Timing the programs. Everything but the runs on two ranks is held to one core."""
+
+from __future__ import annotations
+
+import os
+import statistics
+import subprocess
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+JOBS = HERE.parents[1] / "jobs"
+ENVIRONMENT = {
+    **os.environ,
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "XLA_FLAGS": "--xla_cpu_multi_thread_eigen=false",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+}
+ONE_CORE = ["taskset", "--cpu-list", str(max(os.sched_getaffinity(0)))]
+
+
+def output_of(*command: object) -> str:
+    words = [str(word) for word in command]
+    return subprocess.run(
+        words, env=ENVIRONMENT, check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
+
+
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"\n### {title}\n\n| " + " | ".join(headings) + " |\n" + "|---" * len(headings) + "|")
+    for row in rows:
+        print("| " + " | ".join(row) + " |", flush=True)
+
+
+def digits(number: float) -> str:
+    return f"{float(f'{number:.3g}'):,g}"
+
+
+def ratio_text(tops: Sequence[float], bottoms: Sequence[float]) -> str:
+    """The median and range over turns, because a shared machine's speed drifts."""
+    ratios = [top / bottom for top, bottom in zip(tops, bottoms)]
+    return f"{digits(statistics.median(ratios))}× ({digits(min(ratios))}–{digits(max(ratios))})"
+
+
+@dataclass
+class Bench:
+    amsmd: Path
+    folder: Path
+    turns: int
+    start_up: float = 0
+
+    def prepare(self) -> None:
+        native = ["cc", "-O3", "-march=native"]
+        output_of(
+            *native,
+            HERE / "lapack_loop.c",
+            "-o",
+            self.folder / "loop",
+            "-llapacke",
+            "-lopenblas",
+            "-lm",
+        )
+        output_of(*native, "-ffp-contract=fast", HERE / "peak.c", "-o", self.folder / "peak")
+        self.job.write_text("methods: am-smd\nrecord: 1\n")
+        self.start_up = min(self.seconds(self.job, paths=1, iterations=1) for _ in range(5))
+
+    @property
+    def job(self) -> Path:
+        return self.folder / "job.yaml"
+
+    @property
+    def results(self) -> Path:
+        return self.folder / "results.h5"
+
+    def command(self, job: Path, **keys: object) -> list[object]:
+        flags = [word for key, value in keys.items() for word in (f"--{key}", value)]
+        return [self.amsmd, "run", job, "-o", self.results, "--overwrite", "--quiet", *flags]
+
+    def seconds(
+        self, job: Path, launcher: Sequence[str] = tuple(ONE_CORE), **keys: object
+    ) -> float:
+        """Of the whole command, writing its file included, less the time of an empty run."""
+        start = time.perf_counter()
+        output_of(*launcher, *self.command(job, **keys))
+        return time.perf_counter() - start - self.start_up
+
+    def step(self, paths: int, iterations: int, **keys: object) -> float:
+        """Microseconds of one path-step."""
+        return (
+            1e6
+            * self.seconds(self.job, ONE_CORE, paths=paths, iterations=iterations, **keys)
+            / (paths * iterations)
+        )
+
+    def loop_step(self, antennas: str, paths: int, iterations: int, record: int = 1) -> float:
+        return float(
+            output_of(
+                *ONE_CORE, self.folder / "loop", *antennas.split("x"), paths, iterations, record
+            ).split()[-1]
+        )
+
+    def peak(self) -> float:
+        return float(output_of(*ONE_CORE, self.folder / "peak"))
+
+    def backends(self) -> list[str]:
+        return output_of(self.amsmd, "--version").rsplit(": ", 1)[1].strip().split(", ")

@@ -1,0 +1,42 @@
+"""The benchmark. tools/benchmark.sh builds the program and starts this."""
+
+from __future__ import annotations
+
+import argparse
+import platform
+import re
+import tempfile
+from pathlib import Path
+
+from bench import Bench
+from scaling import report_estimate, report_scaling
+from sizes import report_rivals, report_speed
+
+PARTS = {
+    "speed": report_speed,
+    "rivals": report_rivals,
+    "scaling": report_scaling,
+    "estimate": report_estimate,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="tools/benchmark.sh", description="Prints the tables of docs/performance.md."
+    )
+    parser.add_argument("--amsmd", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--only", choices=list(PARTS), help="one part")
+    parser.add_argument("--turns", type=int, default=7, help="repeats of each comparison")
+    arguments = parser.parse_args()
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    print(f"CPU: {model[1] if model else platform.machine()}")
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(arguments.amsmd, Path(folder), arguments.turns)
+        bench.prepare()
+        for name, report in PARTS.items():
+            if arguments.only in (None, name):
+                report(bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+"""How time and memory grow with ranks, paths, iterations and links."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+from collections.abc import Iterator
+from statistics import median
+from typing import Callable
+
+import h5py
+import numpy as np
+from bench import ENVIRONMENT, JOBS, ONE_CORE, Bench, digits, print_table, ratio_text
+
+PAPER = JOBS / "paper-gap.yaml"
+TWO_RANKS = ["mpirun", "--use-hwthread-cpus", "-n", "2"]
+
+
+def in_turns(bench: Bench, top: Callable[[], float], bottom: Callable[[], float]) -> str:
+    return ratio_text(*zip(*[(top(), bottom()) for _ in range(bench.turns)]))
+
+
+def loop_for_paper(bench: Bench) -> float:
+    """Seconds for its 1.44 million path-steps, from one path of each size."""
+    return sum(0.48 * bench.loop_step(antennas, 1, 4000, 10) for antennas in ("2x4", "4x2", "4x4"))
+
+
+def on_two_ranks(bench: Bench, paths: int) -> float:
+    """Less the start of MPI, which an empty run shows."""
+    return bench.seconds(PAPER, TWO_RANKS, paths=paths) - bench.seconds(
+        bench.job, TWO_RANKS, paths=1, iterations=1
+    )
+
+
+def comparison_rows(bench: Bench) -> Iterator[list[str]]:
+    yield [
+        "The LAPACK loop's time for `paper-gap.yaml`, over ours",
+        in_turns(bench, lambda: loop_for_paper(bench), lambda: bench.seconds(PAPER)),
+    ]
+    yield [
+        "One rank's time over two ranks', at 32 paths",
+        in_turns(bench, lambda: bench.seconds(PAPER, paths=32), lambda: on_two_ranks(bench, 32)),
+    ]
+    yield [
+        "Per-path fading over a fixed channel, at 4x4",
+        in_turns(
+            bench, lambda: bench.step(64, 4000, fading="per-path"), lambda: bench.step(64, 4000)
+        ),
+    ]
+
+
+def time_and_memory(bench: Bench, launcher: list[str], **keys: object) -> tuple[float, float]:
+    """The run's own elapsed seconds, and the megabytes of its largest process."""
+    command = [str(word) for word in (*launcher, *bench.command(PAPER, **keys))]
+    _, status, usage = os.wait4(subprocess.Popen(command, env=ENVIRONMENT).pid, 0)
+    if status:
+        raise subprocess.CalledProcessError(status, command)
+    with h5py.File(bench.results) as file:
+        return float(file.attrs["elapsed_seconds"]), usage.ru_maxrss / 1e3
+
+
+def growth_rows(bench: Bench) -> Iterator[list[str]]:
+    runs: dict[str, tuple[list[str], dict[str, object]]] = {
+        "12 paths": (ONE_CORE, {"paths": 12}),
+        "10× the paths": (ONE_CORE, {"paths": 120}),
+        "10× the iterations, recorded as seldom": (
+            ONE_CORE,
+            {"paths": 12, "iterations": 40000, "record": 100},
+        ),
+        "two ranks": (TWO_RANKS, {"paths": 12}),
+    }
+    turns = [
+        [time_and_memory(bench, launcher, **keys) for launcher, keys in runs.values()]
+        for _ in range(3)
+    ]
+    for name, results in zip(runs, zip(*turns)):
+        yield [
+            name,
+            digits(median(seconds for seconds, _ in results)),
+            digits(max(size for _, size in results)),
+        ]
+
+
+def link_rows(bench: Bench) -> Iterator[list[str]]:
+    """The difference of two lengths leaves out drawing and saving the channels."""
+    table = bench.folder / "distances.txt"
+    for links, iterations in ((7, 40000), (70, 1000), (700, 20)):
+        np.savetxt(table, np.random.default_rng(1).uniform(1, 3, (links, links)), fmt="%.2f")
+        times = [
+            [
+                bench.seconds(bench.job, ONE_CORE, distances=table, paths=8, iterations=count)
+                for count in (iterations, 2 * iterations)
+            ]
+            for _ in range(3)
+        ]
+        step = 1e6 * median(long - short for short, long in times) / iterations / 8
+        yield [str(links), digits(step), digits(1e3 * step / links**2)]
+
+
+def report_scaling(bench: Bench) -> None:
+    print_table("Comparisons", ["", "Ratio (range)"], comparison_rows(bench))
+    print_table(
+        "`paper-gap.yaml` at ten times the size", ["", "Seconds", "MB a rank"], growth_rows(bench)
+    )
+    print_table(
+        "Links, at 4x4", ["Links", "µs a path-step", "ns a pair of links"], link_rows(bench)
+    )
+
+
+def report_estimate(bench: Bench) -> None:
+    """A model: docs/performance.md states its assumptions."""
+    path_seconds = median(bench.seconds(PAPER, paths=16) for _ in range(3)) / 16
+    save = min(bench.seconds(PAPER, paths=1, iterations=400, record=1) for _ in range(5))
+    with h5py.File(bench.results) as file:
+        reduced = file["checkpoint/sums"].nbytes
+    print(
+        f"\nMeasured: {path_seconds:.3f} s for one path of all nine cases, {reduced / 1e6:.1f} MB reduced at a save,"
+    )
+    print(f"and under {save:.2f} s to write one, which is {save / 60:.2%} of the default interval.")
+    rows = []
+    for ranks, paths in ((100, 10**4), (100, 10**6), (10**4, 10**6), (10**4, 10**8)):
+        work = paths * path_seconds / ranks
+        overhead = 1 + (1 + work // 60) * (save + np.ceil(np.log2(ranks)) * reduced / 1e9)
+        efficiency = work / (work + overhead + 4 * path_seconds / 9)
+        rows.append([f"{ranks:,}", f"{paths:,}", digits(work), f"{efficiency:.0%}"])
+    print_table(
+        "Estimated efficiency", ["Ranks", "Paths", "Seconds of work a rank", "Estimate"], rows
+    )

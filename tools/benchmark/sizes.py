@@ -1,0 +1,105 @@
+"""Every size and back end, beside the LAPACK loop, NumPy and JAX."""
+
+from __future__ import annotations
+
+import importlib.util
+import sys
+from collections.abc import Iterator
+from statistics import median
+
+import h5py
+from bench import HERE, ONE_CORE, Bench, digits, output_of, print_table, ratio_text
+
+LINKS = 7
+# Paths and iterations. The mirror map costs more as Y grows, so runs are as long as time allows.
+SIZES = {
+    "2x4": (128, 4000),
+    "4x2": (128, 4000),
+    "4x4": (64, 4000),
+    "3x5": (64, 4000),
+    "6x6": (16, 4000),
+    "8x2": (16, 4000),
+    "8x8": (8, 4000),
+    "16x16": (8, 1000),
+    "64x64": (8, 20),
+}
+
+
+def operations(antennas: str) -> float:
+    """Floating-point operations of one path-step; docs/performance.md explains the count."""
+    m, n = map(int, antennas.split("x"))
+    channels = LINKS * min(m * m * n * n, 4 * m * m * n + 2 * m * n * n)
+    log_det = 2 * n**3 + 4 * m * n * (m + n)
+    spectral = (10 if m <= 4 else 30 + 8 / 3) * m**3
+    return LINKS * 2 * (channels + log_det + spectral + 25 * m * m)
+
+
+def speed_rows(bench: Bench, peak: float) -> Iterator[list[str]]:
+    for antennas, (paths, iterations) in SIZES.items():
+        loop, ours = [], []
+        for _ in range(bench.turns):
+            loop.append(bench.loop_step(antennas, 1, iterations))
+            ours.append(bench.step(paths, iterations, antennas=antennas))
+        with h5py.File(bench.results) as file:
+            chosen = file.attrs["backend"]
+        share = operations(antennas) / median(ours) / 1e3 / peak
+        yield [
+            antennas,
+            digits(median(loop)),
+            digits(median(ours)),
+            chosen,
+            ratio_text(loop, ours),
+            f"{share:.0%}",
+        ]
+
+
+def array_step(bench: Bench, library: str, antennas: str) -> float:
+    paths, iterations = (
+        SIZES[antennas][0] * (1 if antennas == "64x64" else 2),
+        max(3, SIZES[antennas][1] // 100),
+    )
+    bench.step(1, iterations, antennas=antennas, sigma=0)
+    return float(
+        output_of(
+            *ONE_CORE, sys.executable, HERE / "arrays.py", library, bench.results, paths, iterations
+        )
+    )
+
+
+def rival_rows(bench: Bench, libraries: list[str]) -> Iterator[list[str]]:
+    for antennas, (paths, iterations) in SIZES.items():
+        turns = []
+        for _ in range(min(3, bench.turns)):
+            loop = bench.loop_step(antennas, 1, iterations)
+            counts = {"lapack": 1, "portable": max(2, paths // 4)}
+            steps = [
+                bench.step(counts.get(name, paths), iterations, antennas=antennas, backend=name)
+                for name in bench.backends()
+            ]
+            steps += [array_step(bench, library, antennas) for library in libraries]
+            turns.append([loop / step for step in steps])
+        yield [antennas, *(f"{digits(median(ratios))}×" for ratios in zip(*turns))]
+
+
+def report_speed(bench: Bench) -> None:
+    peak = bench.peak()
+    headings = [
+        "Antennas",
+        "LAPACK loop (µs)",
+        "amsmd (µs)",
+        "`auto` takes",
+        "Ratio (range)",
+        f"Share of the {peak} GFLOP/s peak",
+    ]
+    print_table("One path-step", headings, speed_rows(bench, peak))
+
+
+def report_rivals(bench: Bench) -> None:
+    libraries = ["numpy", "jax"] if importlib.util.find_spec("jax") else ["numpy"]
+    if "jax" not in libraries:
+        print("\nJAX is skipped, as this Python lacks it: pip install jax h5py")
+    print_table(
+        "Speed over the LAPACK loop's",
+        ["Antennas", *bench.backends(), *libraries],
+        rival_rows(bench, libraries),
+    )
