@@ -1,7 +1,7 @@
 /* Mirror descent that finds its own steps. Its support is empirical, not a theorem.
  *
  * Only the trace-free part G of a sample moves X. Each block steps by c_t / √S, where S sums its
- * ‖G‖² so far, as in AdaGrad (Duchi, Hazan and Singer, 2011); so scaling F and the noise together
+ * ‖G‖² so far, as in AdaGrad; so scaling F and the noise together
  * changes nothing. The factor c_t grows like t^¼, because solutions of low rank lie at infinity
  * in Y, and the average with weights √t forgets the early iterates.
  *
