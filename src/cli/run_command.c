@@ -79,7 +79,8 @@ static void print_start(const Run *run) {
 static void print_end(const Run *run, bool quiet) {
   const RunRequest *request = run->request;
   const long long paths = run_paths_done(run);
-  const double seconds = machine_clock() - request->started;
+  const double seconds = machine_clock() - request->started,
+               fresh = (double)(paths - run->resumed_paths);
   if (!run->complete)
     fprintf(stderr,
             "Stopped early with %lld paths saved in %s. To continue, run the same command again%s, "
@@ -88,9 +89,8 @@ static void print_end(const Run *run, bool quiet) {
   else if (!quiet && run->up_to_date)
     fprintf(stderr, "%s is already complete; raise --paths to extend it\n", request->output);
   else if (!quiet)
-    fprintf(stderr, "Wrote %s: %lld paths done in %s (%.0f paths/s)\n", request->output,
-            paths - run->resumed_paths, duration_text(seconds).text,
-            (double)(paths - run->resumed_paths) / seconds);
+    fprintf(stderr, "Wrote %s: %.0f path%s done in %s\n", request->output, fresh, plural(fresh),
+            duration_text(seconds).text);
   if (!quiet) print_summary(&run->results);
 }
 

@@ -16,11 +16,13 @@ static bool is_blank_or_comment(const char *line) {
          strncasecmp(line, "sep=", 4) == 0;
 }
 
+enum { SAMPLE_BYTES = 4096 };
+
 /* A comma may also be a decimal mark, so it separates only if nothing else does. */
 static char find_separator(const char *line) {
   bool quoted = false, comma = false, tab = false, spaced_comma = false, spaced_numbers = false;
   line += strspn(line, " \t");
-  for (const char *at = line; *at; at++) {
+  for (const char *at = line; *at && at < line + SAMPLE_BYTES; at++) {
     quoted ^= *at == '"';
     if (quoted) continue;
     const char next = at[1 + strspn(at + 1, " \t")];
@@ -87,7 +89,9 @@ static bool split_lines(char *text, size_t most, Grid *grid, size_t *line, Arena
                         Error *error) {
   size_t breaks = 0;
   for (char *next = text; (text = next); *line += 1 + breaks) {
+    const size_t empty_lines = strspn(text, "\n");
     bool quoted;
+    text += empty_lines, *line += empty_lines;
     next = cut_row(text, &breaks, &quoted);
     if (quoted) return REFUSE(error, "a quote opens here and never closes; close or remove it");
     if (is_blank_or_comment(text)) continue;

@@ -232,12 +232,14 @@ static bool read_number(Layout *layout, char *cell, double *number) {
 
 static bool read_numbers(Layout *layout, Array *table, Arena *arena) {
   const size_t first = layout->first_column, end = layout->rows->count;
-  layout->decimal_point = mark_is_decimal(layout, '.'),
-  layout->decimal_comma = mark_is_decimal(layout, ',');
   layout->line = layout->rows->line;
   if (end <= first) return REFUSE(layout->error, "this row has no numbers; fill it in");
   *table = (Array){2, .shape = {layout->count, end - first}};
+  if (MAX(table->shape[0], table->shape[1]) > MAX_TABLE_SIDE)
+    return table_check_shape(layout->key, table, layout->error);
   if (!ALLOCATE(arena, table->data, array_length(table), layout->error)) return false;
+  layout->decimal_point = mark_is_decimal(layout, '.'),
+  layout->decimal_comma = mark_is_decimal(layout, ',');
   double *number = table->data;
   for (const Row *row = layout->rows; row < layout->rows + layout->count; row++) {
     layout->line = row->line;

@@ -78,10 +78,10 @@ bool experiment_plan_cases(Experiment *experiment, double memory, Error *error) 
         current->sigma = current->settings.values[j].number;
     bytes += current->group->model.stored_bytes;
     if (bytes > memory)
-      return REFUSE_AT(
-          error, job->path,
-          "its cases need over %s of memory, and there is %s; use smaller sizes or fewer cases",
-          bytes_text(bytes).text, bytes_text(memory).text);
+      return REFUSE_AT(error, job->path,
+                       "its cases need more than the %s of memory that there is; use smaller sizes "
+                       "or fewer cases",
+                       bytes_text(memory).text);
   }
   return true;
 }

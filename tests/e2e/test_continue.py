@@ -131,6 +131,12 @@ def flip_a_sum(path):
     path.write_bytes(data)
 
 
+def lengthen_a_string(path):
+    data = bytearray(path.read_bytes())
+    data[data.index(b"GCOL") + 26] = 1
+    path.write_bytes(data)
+
+
 def edit(change):
     def damage(path):
         with h5py.File(path, "r+") as file:
@@ -147,6 +153,7 @@ def edit(change):
         (lambda path: path.write_bytes(path.read_bytes()[:20000]), "truncated"),
         (lambda path: h5py.File(path, "w").close(), "not an amsmd results file"),
         (flip_a_sum, "checksum"),
+        (lengthen_a_string, "damaged"),
         (edit(lambda file: file.pop("checkpoint")), "damaged"),
         (edit(lambda file: file.attrs.modify("format_version", 2)), "needs a newer one"),
     ],

@@ -66,7 +66,7 @@ static const struct {
     {&distances, "1,2\n3,1e999\n", "t:2: '1e999'"},
     {&distances, "just words\n", "no rows of numbers"},
     {&distances, "1,2\n3,\x01", "t:2: this is not plain text"},
-    {&payoff, "a,1,2\nb,3,4\nTotal,4,6\n", "t:3: the last row looks like a total"},
+    {&payoff, "a,5,2\nb,3,4\nTotal,8,6\n", "t:3: the last row looks like a total"},
     {&payoff, "x,y,Sum\n5,2,7\n3,4,7\n", "t:1: the last column looks like a total"},
     {&payoff, "1.000;2\n3;4\n", "t:1: the point in '1.000' is ambiguous"},
     {&payoff, "\"a\nb\",1,2\n\"c,3,4\n", "t:3: a quote opens here"},

@@ -76,7 +76,6 @@ static bool read_dataset(hid_t handle, const char *path, void *context) {
 
 static bool read_all(Reader *reader, hid_t file) {
   const Document *document = reader->document;
-  error_set(reader->error, ERROR_INPUT, "the file is damaged");
   if (H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_INC, NULL, read_attribute, reader) < 0) return false;
   const char *format = document_text(document, "format");
   if (strcmp(format, RESULTS_FORMAT) != 0 && strcmp(format, EQUILIBRIUM_FORMAT) != 0)
@@ -94,7 +93,9 @@ bool document_read(Document *document, const char *path, Error *error) {
   const hid_t file = h5_open(path);
   if (file < 0)
     return REFUSE_AT(error, path, "this is not an HDF5 file, or it is truncated or damaged");
-  const bool ok = read_all(&(Reader){document, machine_memory(1), error}, file);
+  error_set(error, ERROR_INPUT, "the file is damaged"); /* unless a better reason turns up */
+  const bool ok = document_heaps_are_whole(path) &&
+                  read_all(&(Reader){document, machine_memory(1), error}, file);
   (void)H5Fclose(file);
   return ok || FAIL_IN(error, "%s", path);
 }

@@ -107,15 +107,17 @@ static bool check_units(Model *model, const Network *network, Error *error) {
 }
 
 static Phrase title(const Network *network) {
+  enum { MOST_NAMED = 4 };
   Phrase all = {""};
   bool alike = true;
   for (int k = 0; k < network->count; k++) {
     const Link *link = &network->links[k];
     alike &= link->tx_antennas == network->most_tx && link->rx_antennas == network->most_rx;
-    all = phrase("%s%s%dx%d", all.text, k ? "+" : "", link->tx_antennas, link->rx_antennas);
+    if (k < MOST_NAMED)
+      all = phrase("%s%s%dx%d", all.text, k ? "+" : "", link->tx_antennas, link->rx_antennas);
   }
   if (alike) return phrase("%dx%d", network->most_tx, network->most_rx);
-  return network->count <= 4 ? all : phrase("mixed");
+  return network->count <= MOST_NAMED ? all : phrase("mixed");
 }
 
 static bool plan(Model *model, Error *error) {
