@@ -89,7 +89,7 @@ typedef struct {
 /* The entries of scratch that serve any kernel on matrices with at most `side` rows and columns. */
 static inline size_t kernel_scratch_length(int side) {
   const size_t grouped = side < LARGEST_GROUPED ? side : LARGEST_GROUPED, n = side;
-  return 10 * n * n + 160 * n + 2 * (grouped + 1) * grouped * MAX_GROUP + 1024;
+  return 11 * n * n + 160 * n + 2 * (grouped + 1) * grouped * MAX_GROUP + 1024;
 }
 
 typedef struct {

@@ -89,11 +89,20 @@ static void keep_solutions(Tally *tally, size_t index, int lane) {
                  simulation->batch.lanes, lane, real, real + length);
 }
 
-static void commit_lane(Tally *tally, size_t index, int64_t path, int lane) {
+/* In pieces, so that lanes of one case find its sums still in the cache. */
+static void add_to_sums(Tally *tally, const Unit *unit) {
+  enum { PIECE = 128 };
+  const size_t lanes = tally->simulation.batch.lanes;
+  for (size_t slot = 0; slot < tally->slots; slot += PIECE)
+    for (int lane = 0; lane < unit->lanes.count; lane++)
+      moments_add(tally->sums + unit->cases[lane] * tally->slots + slot,
+                  MIN(PIECE, tally->slots - slot), tally->values + slot * lanes + lane, lanes);
+}
+
+static void keep_singles(Tally *tally, size_t index, int64_t path, int lane) {
   const Experiment *experiment = tally->experiment;
   const size_t lanes = tally->simulation.batch.lanes, methods = experiment->job.recipe_count;
   const size_t place = (size_t)(path - experiment->extent.first_path);
-  moments_add(tally->sums + index * tally->slots, tally->slots, tally->values + lane, lanes);
   for (size_t method = 0;
        experiment->job.problem->gap_units && place < tally->kept && method < methods; method++)
     tally->final_gaps[(index * methods + method) * tally->kept + place] =
@@ -117,8 +126,9 @@ UnitOutcome tally_run(Tally *tally, const Unit *unit, Pulse pulse, Error *error)
                  tally->experiment->cases[unit->cases[simulation->batch.failed_lane]].label);
     return UNIT_FAILED;
   }
+  add_to_sums(tally, unit);
   for (int lane = 0; lane < unit->lanes.count; lane++)
-    commit_lane(tally, unit->cases[lane], unit->lanes.path[lane], lane);
+    keep_singles(tally, unit->cases[lane], unit->lanes.path[lane], lane);
   return UNIT_DONE;
 }
 

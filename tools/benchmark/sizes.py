@@ -30,7 +30,7 @@ def operations(antennas: str) -> float:
     m, n = map(int, antennas.split("x"))
     channels = LINKS * min(m * m * n * n, 4 * m * m * n + 2 * m * n * n)
     log_det = 2 * n**3 + 4 * m * n * (m + n)
-    spectral = (10 if m <= 4 else 30 + 8 / 3) * m**3
+    spectral = (10 if m <= 4 else 26 + 8 / 3) * m**3
     return LINKS * 2 * (channels + log_det + spectral + 25 * m * m)
 
 

@@ -130,7 +130,7 @@ def report_ranking() -> None:
         ],
         rows,
     )
-    draw_ranking(file, [0, 1, 2, adaptive, methods.index("projected averaged")])
+    draw_ranking(file, [0, 1, 2, adaptive, methods.index("projected")])
     late = file["iteration"][:] >= 1000
     slopes = np.polyfit(
         np.log(file["iteration"][late]), np.log(file["gap_mean"][:, 0][:, late].T), 1

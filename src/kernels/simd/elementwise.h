@@ -6,12 +6,14 @@
 static void add_scaled(size_t length, const double *factor, const double *x, double *y) {
   const Real scale = *(const Real *)factor, *from = (const Real *)x;
   Real *to = (Real *)y;
+#pragma GCC unroll 4
   for (size_t k = 0; k < length; k++) to[k] = multiply_add(scale, from[k], to[k]);
 }
 
 static void blend(size_t length, double share, const double *x, double *y) {
   const Real *from = (const Real *)x;
   Real *to = (Real *)y;
+#pragma GCC unroll 4
   for (size_t k = 0; k < length; k++) to[k] = multiply_add(splat(share), from[k] - to[k], to[k]);
 }
 

@@ -49,14 +49,23 @@ INLINE void reflect(int m, int first, Real beta, const Complex *restrict v, Comp
   }
 }
 
-/* Destroys A. coupling[k] is the squared modulus of the entry below diagonal[k]. */
-INLINE void tridiagonalise(int m, Real *a, Real *diagonal, Real *coupling, Complex *scratch) {
+/* Destroys the matrices, which take turns. Each tridiagonal is its diagonal, then the squared
+ * moduli of the entries below that. */
+INLINE void tridiagonalise(int m, int count, Real *matrices, Real *tridiagonals, Complex *scratch) {
+  Real beta[MAX_GROUP];
+  Complex *w = scratch, *v = w + m;
   UNROLL
-  for (int k = 0; k + 2 < m; k++)
-    reflect(m, k + 1, reflector(m, k, a, scratch, &coupling[k]), scratch, scratch + m, a);
-  coupling[m - 2] = square_of(lower_entry(m, a, m - 1, m - 2));
-  UNROLL
-  for (int k = 0; k < m; k++) diagonal[k] = a[k * m + k];
+  for (int column = 0; column + 2 < m; column++) {
+    for (int k = 0; k < count; k++)
+      beta[k] = reflector(m, column, matrices + k * m * m, v + k * m,
+                          tridiagonals + (2 * k + 1) * m + column);
+    for (int k = 0; k < count; k++)
+      reflect(m, column + 1, beta[k], v + k * m, w, matrices + k * m * m);
+  }
+  for (int k = 0; k < count; k++, matrices += m * m, tridiagonals += 2 * m) {
+    tridiagonals[2 * m - 2] = square_of(lower_entry(m, matrices, m - 1, m - 2));
+    for (int r = 0; r < m; r++) tridiagonals[r] = matrices[r * m + r];
+  }
 }
 
 /* Moves x up towards the least eigenvalue in the `open` lanes; returns those still open.
@@ -103,17 +112,17 @@ INLINE void refine_least(int m, int count, const Real *tridiagonals, Real *least
 INLINE void least_by_tridiagonal_sized(int m, int count, const Real *a, Real *least,
                                        Real *scratch) {
   Real mean[MAX_GROUP], scale[MAX_GROUP];
-  Real *work = scratch + 2 * count * m;
+  Real *matrices = scratch + 2 * count * m;
   for (int k = 0; k < count; k++) {
+    Real *work = matrices + k * m * m;
     mean[k] = remove_trace(m, a + k * m * m, work);
     scale[k] = normalise_entries(m, work, work);
     /* Rounding leaves a trace, which matters when A is nearly a multiple of I. */
     mean[k] = multiply_add(scale[k], remove_trace(m, work, work), mean[k]);
     /* A lower bound for any trace-free matrix, and exact up to 2 × 2. */
     least[k] = -root(inner(m, work, work) * (1 - 1.0 / m));
-    Real *diagonal = scratch + 2 * k * m;
-    if (m > 2) tridiagonalise(m, work, diagonal, diagonal + m, (Complex *)(work + m * m));
   }
+  if (m > 2) tridiagonalise(m, count, matrices, scratch, (Complex *)(matrices + count * m * m));
   if (m > 2) refine_least(m, count, scratch, least);
   for (int k = 0; k < count; k++) least[k] = multiply_add(scale[k], least[k], mean[k]);
 }

@@ -51,25 +51,29 @@ INLINE Real log_pivot_ratio(int n, const Real *top, const Real *bottom) {
   return sum;
 }
 
-/* Column c of G = L⁻¹ H, and of −D⁻¹ G. */
-INLINE void solve_column(int n, const Real *factors, const ComplexMatrix *h, int m, int c,
-                         Complex *restrict g, Complex *restrict weighted) {
-  const Operand matrix = {h->entries, h->shared};
+/* Entry r of column c of G = L⁻¹ H, and of −D⁻¹ G, given the entries above it. */
+INLINE void solve_entry(int n, int m, const Real *factors, Operand h, int r, int c,
+                        Complex *restrict g, Complex *restrict weighted) {
+  Complex sum = operand_entry(h, r * m + c);
   UNROLL
-  for (int r = 0; r < n; r++) {
-    Complex sum = operand_entry(matrix, r * m + c);
-    UNROLL
-    for (int k = 0; k < r; k++)
-      sum = subtract_plain_product(sum, g[k], lower_entry(n, factors, r, k));
-    g[r] = sum, weighted[r] = times_real(sum, -factors[n * n + r]);
-  }
+  for (int k = 0; k < r; k++)
+    sum = subtract_plain_product(sum, g[c * n + k], lower_entry(n, factors, r, k));
+  g[c * n + r] = sum, weighted[c * n + r] = times_real(sum, -factors[n * n + r]);
 }
 
 INLINE void gradients_from_factors(int m, int n, const ComplexMatrix *h, int count,
                                    const Real *factors, Real *gradient, Complex *scratch) {
   Complex *g = scratch, *weighted = g + m * n;
   for (int k = 0; k < count; k++, factors += factors_length(n), gradient += m * m) {
-    for (int c = 0; c < m; c++) solve_column(n, factors, h + k, m, c, g + c * n, weighted + c * n);
+    const Operand matrix = {h[k].entries, h[k].shared};
+    /* A short column stays in registers. Long ones take turns, not to wait on themselves. */
+    for (int c = 0; n <= 4 && c < m; c++) {
+      UNROLL
+      for (int r = 0; r < n; r++) solve_entry(n, m, factors, matrix, r, c, g, weighted);
+    }
+    UNROLL
+    for (int r = 0; r < n; r++)
+      for (int c = 0; n > 4 && c < m; c++) solve_entry(n, m, factors, matrix, r, c, g, weighted);
     product((Product){SET_HERMITIAN_TRANSPOSED, m, m, n, {weighted}, {g}, gradient});
   }
 }

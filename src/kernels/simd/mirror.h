@@ -14,50 +14,62 @@
 enum { REMAINDER_SQUARINGS = 4 };
 #define REMAINDER_REACH 32.0
 
-/* The least power of two, 1 or more, that brings a trace-free A within `reach`; NaN on overflow. */
-INLINE Real power_to_reach(int m, double reach, const Real *a) {
-  /* A trace-free matrix has ‖A‖₂² ≤ (1 − 1/m) ‖A‖_F². */
-  const Real excess = root(inner(m, a, a) * ((1 - 1.0 / m) / (reach * reach)));
+/* The least power of two, 1 or more, that brings a norm within `reach`; NaN if it overflowed. */
+INLINE Real power_to_reach(double reach, Real norm) {
+  const Real excess = norm * (1 / reach);
   return (Real)(((Bits)larger(splat(1), excess) + FRACTION_BITS) & ~FRACTION_BITS) + 0 * excess;
 }
 
-/* out = base + c[0] I + c[1] A + c[2] A² + c[3] A³, with the powers end to end. */
-INLINE void add_cubic(int m, const double *c, const Real *powers, Real weight, const Real *base,
-                      Real *out) {
+/* Degree 12 takes four products: A², A³, and two more in
+ *   Z = A³ P(A),   T(A) = (Z + L(A)) (Z + R(A)) + w Z + S(A) + I,
+ * where P, L, R and S are cubics without a constant. Equating the twelve coefficients with 1/k!
+ * has four real solutions, and this one is all positive, so that nothing cancels. */
+enum { CUBIC_P, CUBIC_L, CUBIC_R, CUBIC_S };
+static const double taylor_cubics[4][3] = {
+    [CUBIC_P] = {0.0021931723165325634, 0.0002741465395665704, 4.569108992776174e-05},
+    [CUBIC_L] = {1.3093238729699403, 0.1955094205410351, 0.016261583454203993},
+    [CUBIC_R] = {0, 0.038063431169682894, 0.017732587452050738},
+    [CUBIC_S] = {1, 0.5, 0.11682930754905271}};
+#define TAYLOR_W 5.018851975928506
+
+/* base + one of the cubics, at one entry of A, A² and A³, which lie end to end. */
+INLINE Real add_cubic(int m, int cubic, const Real *powers, Real base) {
   UNROLL
-  for (int k = 0; k < m * m; k++) {
-    Real sum = weight * base[k];
-    UNROLL
-    for (int p = 3; p >= 1; p--) sum = multiply_add(splat(c[p]), powers[(p - 1) * m * m + k], sum);
-    out[k] = sum;
-  }
-  UNROLL
-  for (int k = 0; k < m; k++) out[k * m + k] += c[0];
+  for (int p = 2; p >= 0; p--)
+    if (taylor_cubics[cubic][p] != 0)
+      base = multiply_add(splat(taylor_cubics[cubic][p]), powers[p * m * m], base);
+  return base;
 }
 
-/* Paterson and Stockmeyer's scheme: Horner's rule in A⁴, so five products for degree 12.
- * A is at the start of `work`, which needs 9m². */
-INLINE void taylor_exponential(int m, Real *work, Real *out) {
-  Real *a = work, *a2 = a + m * m, *a3 = a2 + m * m, *a4 = a3 + m * m, *term = a4 + m * m;
-  Real *scratch = term + m * m;
-  commuting_product(m, a, a, a2, scratch);
+/* `work` needs 10m², and starts with A and A². Sets X = T(h A). */
+INLINE void taylor_exponential(int m, Real h, Real *restrict work, Real *restrict x) {
+  Real *a = work, *a2 = a + m * m, *a3 = a2 + m * m, *left = a3 + m * m, *right = left + m * m;
+  Real *z = right + m * m, *scratch = z + m * m;
   commuting_product(m, a, a2, a3, scratch);
-  commuting_product(m, a2, a2, a4, scratch);
-  add_cubic(m, inverse_factorial + 8, a, splat(inverse_factorial[12]), a4, out);
-  for (int degree = 4; degree >= 0; degree -= 4) {
-    commuting_product(m, a4, out, term, scratch);
-    add_cubic(m, inverse_factorial + degree, a, splat(1), term, out);
+  for (int k = 0; k < m * m; k++) {
+    a[k] *= h, a2[k] *= h * h, a3[k] *= h * h * h;
+    left[k] = add_cubic(m, CUBIC_P, a + k, splat(0));
   }
+  commuting_product(m, a3, left, z, scratch);
+  for (int k = 0; k < m * m; k++) {
+    const Real l = add_cubic(m, CUBIC_L, a + k, z[k]), r = add_cubic(m, CUBIC_R, a + k, z[k]);
+    z[k] = add_cubic(m, CUBIC_S, a + k, TAYLOR_W * z[k]), left[k] = l, right[k] = r;
+  }
+  commuting_product(m, left, right, x, scratch);
+  for (int k = 0; k < m * m; k++) x[k] += z[k];
+  for (int k = 0; k < m; k++) x[k * m + k] += 1;
 }
 
 /* Each of these two sets X = exp(A / power), for the trace-free part A of each Y. */
 INLINE void start_by_products(int m, int count, const Real *y, Real *x, Real *power,
                               Real *scratch) {
+  Real *a = scratch, *square = a + m * m;
   for (int k = 0; k < count; k++) {
-    remove_trace(m, y + k * m * m, scratch);
-    power[k] = power_to_reach(m, TAYLOR_REACH, scratch);
-    scale_into(m, 1 / power[k], scratch, scratch);
-    taylor_exponential(m, scratch, x + k * m * m);
+    remove_trace(m, y + k * m * m, a);
+    commuting_product(m, a, a, square, square + m * m);
+    power[k] =
+        power_to_reach(TAYLOR_REACH, root(root(inner(m, square, square)))); /* ‖A‖₂² ≤ ‖A²‖_F */
+    taylor_exponential(m, 1 / power[k], a, x + k * m * m);
   }
 }
 
@@ -68,7 +80,9 @@ INLINE void start_by_remainder(int m, int count, const Real *y, Real *x, Real *p
   Real *a = scratch, *square = a + count * m * m;
   for (int k = 0; k < count; k++) {
     remove_trace(m, y + k * m * m, a + k * m * m);
-    power[k] = power_to_reach(m, REMAINDER_REACH, a + k * m * m);
+    /* A trace-free matrix has ‖A‖₂² ≤ (1 − 1/m) ‖A‖_F². */
+    power[k] = power_to_reach(REMAINDER_REACH,
+                              root(inner(m, a + k * m * m, a + k * m * m) * (1 - 1.0 / m)));
   }
   for (int k = 0; k < count; k++)
     scale_into(m, 1.0 / (1 << REMAINDER_SQUARINGS) / power[k], a + k * m * m, a + k * m * m);
