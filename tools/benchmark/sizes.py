@@ -66,19 +66,25 @@ def array_step(bench: Bench, library: str, antennas: str) -> float:
     )
 
 
+def rival_step(bench: Bench, rival: str, antennas: str) -> float:
+    paths, iterations = SIZES[antennas]
+    if rival not in bench.backends():
+        return array_step(bench, rival, antennas)
+    paths = {"lapack": 1, "portable": max(2, paths // 8)}.get(rival, paths)
+    return bench.step(paths, iterations, antennas=antennas, backend=rival)
+
+
 def rival_rows(bench: Bench, libraries: list[str]) -> Iterator[list[str]]:
-    for antennas, (paths, iterations) in SIZES.items():
-        turns = []
-        for _ in range(min(3, bench.turns)):
+    """The back ends run right after the loop, the closest first; the libraries are slow to time."""
+    for antennas, (_, iterations) in SIZES.items():
+        ratios: dict[str, list[float]] = {name: [] for name in bench.backends() + libraries}
+        for turn in range(bench.turns):
             loop = bench.loop_step(antennas, 1, iterations)
-            counts = {"lapack": 1, "portable": max(2, paths // 4)}
-            steps = [
-                bench.step(counts.get(name, paths), iterations, antennas=antennas, backend=name)
-                for name in bench.backends()
-            ]
-            steps += [array_step(bench, library, antennas) for library in libraries]
-            turns.append([loop / step for step in steps])
-        yield [antennas, *(f"{digits(median(ratios))}×" for ratios in zip(*turns))]
+            for rival in bench.backends()[::-1] + (
+                libraries if turn % 4 == 1 or bench.turns == 1 else []
+            ):
+                ratios[rival].append(loop / rival_step(bench, rival, antennas))
+        yield [antennas, *(f"{digits(median(values))}×" for values in ratios.values())]
 
 
 def report_speed(bench: Bench) -> None:

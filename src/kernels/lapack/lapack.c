@@ -64,19 +64,32 @@ static void linear_map(const RealMap *map, const double *x, double *y, double *y
   add_columns(map, map->apart_begin, map->apart_end, x, y_apart);
 }
 
+/* How many of the matrices lie end to end, and are small enough to be multiplied as one. */
+static int joinable(const ComplexMatrix *h, int count) {
+  int joined = 1;
+  while (joined < count && h->rows <= LARGEST_GROUPED && h->columns <= LARGEST_GROUPED &&
+         h[joined].rows == h->rows &&
+         h[joined].entries == h->entries + 2 * joined * h->rows * h->columns)
+    joined++;
+  return joined;
+}
+
 static void add_congruences(const ComplexMatrix *h, int count, const double *x, double *const *w,
                             double *scratch) {
   const int m = h->columns;
   Number *full = (Number *)scratch, *xh = full + m * m;
   unpack(m, x, full);
-  for (int k = 0; k < count; k++) {
-    const int n = h[k].rows;
-    Number *sum = xh + m * n;
-    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, m, n, m, &one, full, m, h[k].entries, m,
-                &zero, xh, m);
-    cblas_zgemm(CblasColMajor, CblasConjTrans, CblasNoTrans, n, n, m, &one, h[k].entries, m, xh, m,
-                &zero, sum, n);
-    add_packed(n, sum, w[k]);
+  for (int joined; count > 0; count -= joined, h += joined, w += joined) {
+    const int n = h->rows;
+    joined = joinable(h, count);
+    Number *sum = xh + joined * m * n;
+    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, m, joined * n, m, &one, full, m,
+                h->entries, m, &zero, xh, m);
+    for (int k = 0; k < joined; k++) {
+      cblas_zgemm(CblasColMajor, CblasConjTrans, CblasNoTrans, n, n, m, &one, h[k].entries, m,
+                  xh + k * m * n, m, &zero, sum, n);
+      add_packed(n, sum, w[k]);
+    }
   }
 }
 
@@ -118,21 +131,41 @@ static void log_det_gradients(const ComplexMatrix *h, int count, const double *a
                      log_ratio ? log_ratio + k : NULL, scratch);
 }
 
+/* The steps of zheev, but with the rotations applied to a real matrix, at half the cost. */
+static bool decompose_by_qr(char job, int m, double *values, Number *full, Number *work) {
+  Number *reflectors = work, *tau = reflectors + m * m, *rest = tau + m;
+  double *coupling = (double *)(rest + m + 1), *rotations = coupling + m;
+  memcpy(reflectors, full, sizeof *full * m * m);
+  if (LAPACKE_zhetrd_work(LAPACK_COL_MAJOR, 'L', m, reflectors, m, values, coupling, tau, rest,
+                          m) != 0)
+    return false;
+  if (job == 'N') return LAPACKE_dsterf_work(m, values, coupling) == 0;
+  if (LAPACKE_zungtr_work(LAPACK_COL_MAJOR, 'L', m, reflectors, m, tau, rest, m) != 0 ||
+      LAPACKE_dsteqr_work(LAPACK_COL_MAJOR, 'I', m, values, coupling, rotations, m,
+                          (double *)rest) != 0)
+    return false;
+  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, 2 * m, m, m, 1, (double *)reflectors,
+              2 * m, rotations, m, 0, (double *)full, 2 * m);
+  return true;
+}
+
+static bool decompose_by_halves(char job, int m, double *values, Number *full, Number *work) {
+  const int length = m * m + 64 * m, real_length = 2 * m * m + 5 * m + 2;
+  double *real_work = (double *)(work + length);
+  return LAPACKE_zheevd_work(LAPACK_COL_MAJOR, job, 'L', m, full, m, values, work, length,
+                             real_work, real_length, (lapack_int *)(real_work + real_length),
+                             5 * m + 4) == 0;
+}
+
 /* Ascending eigenvalues, and with job 'V' the eigenvectors in `full`. Needs 4m² + 140m + 16.
- * Divide and conquer pays only past 25, below which LAPACK falls back to QR anyway. */
+ * LAPACK divides and conquers only past 25. */
 static void decompose(char job, int m, const double *a, double *values, Number *full,
                       double *scratch) {
-  const int work_length = m * m + 64 * m, real_length = 2 * m * m + 5 * m + 2, integers = 5 * m + 4;
-  Number *work = (Number *)scratch;
-  double *real_work = (double *)(work + work_length), check = 0;
+  double check = 0;
   for (int k = 0; k < m * m; k++) check += 0 * a[k];
   unpack(m, a, full);
   if (isnan(check) ||
-      (m <= 25 ? LAPACKE_zheev_work(LAPACK_COL_MAJOR, job, 'L', m, full, m, values, work,
-                                    work_length, real_work)
-               : LAPACKE_zheevd_work(LAPACK_COL_MAJOR, job, 'L', m, full, m, values, work,
-                                     work_length, real_work, real_length,
-                                     (lapack_int *)(real_work + real_length), integers)) != 0)
+      !(m <= 25 ? decompose_by_qr : decompose_by_halves)(job, m, values, full, (Number *)scratch))
     fill(m, NAN, values);
 }
 
