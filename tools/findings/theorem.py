@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from amsmd_plot.curves import use_log_y
 from amsmd_plot.style import COLOURS, new_figure
 from bench import print_table
 from runs import FIGURES, run, with_error
@@ -33,7 +34,7 @@ def report_theorem() -> None:
     )
 
     figure = new_figure(4.6, 3.2)
-    axes = figure.add_subplot(xscale="log", yscale="log", xlabel="horizon T", ylabel="expected gap")
+    axes = figure.add_subplot(xscale="log", xlabel="horizon T", ylabel="expected gap")
     axes.plot(
         HORIZONS, bounds, "--", color=COLOURS[2], label=r"bound $2 \cdot 4C\sqrt{\log n / T}$"
     )
@@ -49,5 +50,6 @@ def report_theorem() -> None:
     axes.set_xticks(HORIZONS, [f"{horizon:,}" for horizon in HORIZONS])
     axes.set_xticks([], minor=True)
     axes.grid(True)
-    axes.legend()
+    use_log_y(axes, np.concatenate([gaps, bounds]))
+    axes.legend(loc="lower left")
     figure.savefig(FIGURES / "theorem.png")
