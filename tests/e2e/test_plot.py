@@ -85,3 +85,9 @@ def test_a_wrong_file_gets_one_message():
     Path("notes.txt").write_text("words")
     for name in ("notes.txt", "lost.h5"):
         assert len(plot(name, status=2).stderr.splitlines()) == 1
+
+
+def test_version_1_files_still_draw_and_give_their_channels():
+    results, solved = ROOT / "tests/data/format-1.h5", ROOT / "tests/data/equilibrium-1.h5"
+    assert "format-1-gap.png" in plot(results, "--equilibrium", solved, "--cases", "0").stdout
+    assert run("iterations: 1", "--channels", solved)["tx_antennas"].tolist() == [[2, 3]]
