@@ -12,7 +12,6 @@ target_link_libraries(test_support PUBLIC amsmd_core_objects amsmd_runner_object
 target_include_directories(test_support PUBLIC .)
 target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_compile_options(test_support PUBLIC -Wno-psabi $<$<C_COMPILER_ID:Clang>:-Wno-gnu-zero-variadic-macro-arguments>)
-target_compile_options(test_support PUBLIC $<$<C_COMPILER_ID:Clang>:-Wno-string-concatenation>)
 
 # Each LAYER/test_NAME.c is one Check suite.
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)

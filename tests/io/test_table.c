@@ -14,8 +14,7 @@ static bool parse(const Parameter *key, const char *bytes, Array *table) {
 
 static const char *const same_table[] = {
     "0.5,2,3\n4,1.25,6\n7,8,9\n",
-    "\xEF\xBB\xBF"
-    "0.5,2,3\r\n4,1.25,6\r\n7,8,9\r\n\x1A",
+    "\357\273\2770.5,2,3\r\n4,1.25,6\r\n7,8,9\r\n\x1A", /* a byte-order mark, and Ctrl-Z */
     "0.5, 2, 3\r4, 1.25, 6\r7, 8, 9",
     "0,5;2;3\n4;1,25;6\n7;8;9\n",
     "sep=;\n0.5;2;3;\n;;;\n4;1.25;6;\n7;8;9;\n;;;\n",

@@ -3,8 +3,8 @@
 /* The first goes through the real maps, and the others through complex products. */
 static const char *const networks[] = {
     "antennas: 3x2\nmethods: m-smd",
-    "distances: [[1, 2, 1], [1.5, 1, 3], [2, 1, 0.5]]\nantennas: {links: [2x4, 9x3, 1x7]}\npower: "
-    "{links: [1, 2, 3]}\nfading: per-path\nmethods: m-smd",
+    ("distances: [[1, 2, 1], [1.5, 1, 3], [2, 1, 0.5]]\nantennas: {links: [2x4, 9x3, 1x7]}\n"
+     "power: {links: [1, 2, 3]}\nfading: per-path\nmethods: m-smd"),
     "distances: [[1, 2], [1.5, 1]]\nantennas: 7x6\nmethods: m-smd",
 };
 
