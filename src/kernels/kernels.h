@@ -18,13 +18,22 @@ enum {
   MAX_LANES = 8,
   MAX_GROUP = 8, /* matrices in one call: their independent work hides each other's latency */
   LARGEST_GROUPED = 16, /* larger matrices come one at a time */
+  SMALL_SIDE = 4,       /* up to here a matrix fits in registers, and has kernels of its own */
 };
+
+static inline bool is_small(int side) { return side <= SMALL_SIDE; }
 
 typedef struct {
   int rows, columns;
   bool shared; /* one matrix for all lanes, stored once */
   const double *entries;
+  bool staircase; /* shared, and zero above each column's `first_step`, which saves work */
 } ComplexMatrix;
+
+/* The stairs descend to the last entry of the last row. */
+static inline int first_step(int rows, int columns, int column) {
+  return column + rows > columns ? column + rows - columns : 0;
+}
 
 /* A real column-major matrix that all lanes share. */
 typedef struct {
@@ -55,6 +64,9 @@ typedef struct {
   /* y += share · (x − y). */
   void (*blend)(size_t length, double share, const double *x, double *y);
 
+  /* The sum of the entries. */
+  void (*sum)(size_t length, const double *x, double *total);
+
   /* y += (G + G†)/2, where G has entries of variance deviation², from m² standard normals. */
   void (*add_noise)(int m, const double *deviation, const double *normals, double *y);
 
@@ -69,7 +81,7 @@ typedef struct {
                           double *scratch);
 
   /* gradient = −H† (I + A + B)⁻¹ H, and log_ratio = log det(I + A + B) − log det(I + A), for
-   * `count` matrices H of one shape; the others lie end to end. B and log_ratio may be NULL. */
+   * `count` matrices H of one kind; the others lie end to end. B and log_ratio may be NULL. */
   void (*log_det_gradients)(const ComplexMatrix *h, int count, const double *a, const double *b,
                             double *gradient, double *log_ratio, double *scratch);
 

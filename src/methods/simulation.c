@@ -103,9 +103,14 @@ bool simulation_begin(Simulation *simulation, const LaneSet *set) {
   return !batch->halted;
 }
 
-static void require_finite(Batch *batch, const double *values, const char *cause) {
+/* A finite sum clears all its terms at once. One that overflowed proves nothing against them. */
+static void require_finite(Batch *batch, size_t length, const double *values, const char *cause) {
+  double sum[MAX_LANES];
+  batch->kernels->sum(length, values, sum);
   for (int lane = 0; lane < batch->set.count; lane++)
-    if (!isfinite(values[lane])) batch_fail(batch, lane, ERROR_NOT_FINITE, cause);
+    for (size_t k = 0; !isfinite(sum[lane]) && k < length; k++)
+      if (!isfinite(values[k * batch->lanes + lane]))
+        batch_fail(batch, lane, ERROR_NOT_FINITE, cause);
 }
 
 /* Returns false if the batch has halted, and says where if that was a failure. */
@@ -127,10 +132,8 @@ static bool advance_report(Simulation *simulation, size_t recipe) {
   if (report->leads) {
     simulation->setup.recipes[recipe].method->advance(report->trajectory, batch,
                                                       simulation->iteration - 1);
-    /* The mirror map and the projection spread a NaN over the block, so one entry tells. */
-    for (int k = 0; k < batch->model->block_count; k++)
-      require_finite(batch, point + block_at(batch, k),
-                     "the iterate is not finite" OVERFLOW_ADVICE);
+    require_finite(batch, batch->model->dimension, point,
+                   "the iterate is not finite" OVERFLOW_ADVICE);
   }
   if (report->average) {
     const double weight = schedule(simulation->iteration, report->exponent);
@@ -158,7 +161,7 @@ const double *simulation_point(const Simulation *simulation, size_t recipe) {
 bool simulation_measure(Simulation *simulation, size_t recipe, double *values) {
   Batch *batch = &simulation->batch;
   batch_measure(batch, simulation_point(simulation, recipe), simulation->gradient, values);
-  for (size_t k = 0; k < simulation->measurement_count; k++)
-    require_finite(batch, values + k * batch->lanes, "a measurement is not finite" OVERFLOW_ADVICE);
+  require_finite(batch, simulation->measurement_count, values,
+                 "a measurement is not finite" OVERFLOW_ADVICE);
   return carry_on(simulation, recipe);
 }

@@ -29,6 +29,28 @@ bool batch_create(Batch *batch, const Model *model, const Kernels *kernels, uint
          ALLOCATE(arena, batch->scratch, kernel_scratch_length(model->widest) * lanes, error);
 }
 
+static NoisePlan plan_noise(const Batch *batch) {
+  const int64_t *path = batch->set.path;
+  const size_t lanes = batch->lanes;
+  NoisePlan plan = {.counters.seed = batch->seed};
+  size_t slot[MAX_LANES], distinct = 1;
+  for (size_t lane = 0; lane < lanes; lane++) {
+    distinct += lane > 0 && path[lane] != path[lane - 1];
+    slot[lane] = distinct - 1;
+    plan.needed |= batch->deviation[lane] > 0;
+  }
+  plan.parts = MAX(lanes / distinct, 1);
+  plan.pairs = (normal_pairs(batch->model) + plan.parts - 1) / plan.parts;
+  for (size_t lane = 0; lane < lanes; lane++) {
+    const size_t first = plan.first_lane[lane] = plan.parts > 1 ? slot[lane] * plan.parts : lane;
+    for (size_t part = 0; part < plan.parts; part++) {
+      plan.counters.path[first + part] = (uint32_t)path[lane];
+      plan.counters.first_pair[first + part] = (uint32_t)(part * plan.pairs);
+    }
+  }
+  return plan;
+}
+
 void batch_begin(Batch *batch, const LaneSet *set) {
   batch->set.count = set->count;
   for (int lane = 0; lane < batch->lanes; lane++) {
@@ -36,6 +58,7 @@ void batch_begin(Batch *batch, const LaneSet *set) {
     batch->set.path[lane] = set->path[source];
     batch->deviation[lane] = sqrt(set->sigma[source]);
   }
+  batch->noise = plan_noise(batch);
   for (int sample = 0; sample < MAX_SAMPLES; sample++) batch->normals_iteration[sample] = -1;
   batch->halted = false;
   batch->error.kind = ERROR_NONE;
@@ -58,40 +81,24 @@ void batch_lift(Batch *batch, double *point) {
   if (batch->model->problem->lift) batch->model->problem->lift(batch, point);
 }
 
-/* Lanes that run one path at several σ need the same normals. When few paths are distinct, each
- * is given several lanes of the generator, which draw a part each, and the parts are dealt out. */
 static void draw_normals(Batch *batch, Draw draw, double *out) {
-  const size_t lanes = batch->lanes, pairs = normal_pairs(batch->model);
-  Counters counters = {batch->seed, STREAM_NOISE + draw.sample, (uint32_t)draw.iteration, {0}, {0}};
-  size_t slot[MAX_LANES], distinct = 0;
-  for (size_t lane = 0; lane < lanes; lane++) {
-    distinct += lane == 0 || batch->set.path[lane] != batch->set.path[lane - 1];
-    slot[lane] = distinct - 1;
-    counters.path[lane] = (uint32_t)batch->set.path[lane];
-  }
-  const size_t parts = lanes / MAX(distinct, 1), share = (pairs + parts - 1) / MAX(parts, 1);
-  if (parts <= 1) {
-    batch->kernels->normals(&counters, pairs, out);
-    return;
-  }
-  for (size_t lane = 0; lane < lanes; lane++)
-    for (size_t part = 0; part < parts; part++) {
-      counters.path[slot[lane] * parts + part] = (uint32_t)batch->set.path[lane];
-      counters.first_pair[slot[lane] * parts + part] = (uint32_t)(part * share);
-    }
-  batch->kernels->normals(&counters, share, batch->spare_normals);
-  for (size_t first = 0, part = 0; first < 2 * pairs; first += 2 * share, part++)
+  NoisePlan *plan = &batch->noise;
+  const size_t lanes = batch->lanes, length = 2 * normal_pairs(batch->model),
+               share = 2 * plan->pairs;
+  plan->counters.stream = STREAM_NOISE + draw.sample,
+  plan->counters.step = (uint32_t)draw.iteration;
+  batch->kernels->normals(&plan->counters, plan->pairs,
+                          plan->parts > 1 ? batch->spare_normals : out);
+  for (size_t first = 0, part = 0; plan->parts > 1 && first < length; first += share, part++)
     for (size_t lane = 0; lane < lanes; lane++) {
-      const double *from = batch->spare_normals + slot[lane] * parts + part;
-      const size_t count = MIN(2 * share, 2 * pairs - first);
+      const double *from = batch->spare_normals + plan->first_lane[lane] + part;
+      const size_t count = MIN(share, length - first);
       for (size_t k = 0; k < count; k++) out[(first + k) * lanes + lane] = from[k * lanes];
     }
 }
 
 void batch_add_noise(Batch *batch, Draw draw, double *out) {
-  bool noisy = false;
-  for (int lane = 0; lane < batch->lanes; lane++) noisy |= batch->deviation[lane] > 0;
-  if (!noisy) return;
+  if (!batch->noise.needed) return;
   double *normals = batch->normals[draw.sample];
   if (batch->normals_iteration[draw.sample] != draw.iteration) draw_normals(batch, draw, normals);
   batch->normals_iteration[draw.sample] = draw.iteration;

@@ -19,6 +19,15 @@ typedef struct {
   void *context;
 } Pulse;
 
+/* Lanes that run one path at several σ need the same normals. When few paths are distinct, each
+ * is given several lanes of the generator, which draw a part each, and the parts are dealt out. */
+typedef struct {
+  Counters counters;
+  size_t parts, pairs;          /* for each path, and in each part */
+  size_t first_lane[MAX_LANES]; /* of the generator, for each lane of the batch */
+  bool needed;                  /* some σ is above zero */
+} NoisePlan;
+
 struct Batch {
   const Model *model;
   const Kernels *kernels;
@@ -28,6 +37,7 @@ struct Batch {
   double deviation[MAX_LANES];
   double *state, *scratch; /* the problem's, and the kernels' */
   double *spectrum;        /* eigenvalues and eigenvectors of one block */
+  NoisePlan noise;
   double *normals[MAX_SAMPLES], *spare_normals;
   int64_t normals_iteration[MAX_SAMPLES];
 

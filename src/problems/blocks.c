@@ -75,17 +75,16 @@ void blocks_mirror(Batch *batch, const double *y, double *x) {
 
 void blocks_gap(Batch *batch, const double *x, const double *f, double *gap) {
   const Kernels *kernels = batch->kernels;
-  double least[MAX_GROUP * MAX_LANES];
+  double least[MAX_GROUP * MAX_LANES], best_reply[MAX_LANES];
   memset(gap, 0, batch->lanes * sizeof *gap);
   for (Group group = {0}; next_group(batch, &group);) {
     kernels->least_eigenvalues(group.size, group.count, f + block_at(batch, group.first), least,
                                batch->scratch);
-    for (int k = 0; k < group.count; k++) {
-      const size_t at = block_at(batch, group.first + k);
-      kernels->add_inner(group.size, f + at, x + at, gap);
-      for (int lane = 0; lane < batch->lanes; lane++)
-        gap[lane] -= group.traces[k] * least[k * batch->lanes + lane];
-    }
+    kernels->linear_map(&(RealMap){1, group.count, .entries = group.traces}, least, best_reply,
+                        NULL);
+    for (int k = group.first; k < group.first + group.count; k++)
+      kernels->add_inner(group.size, f + block_at(batch, k), x + block_at(batch, k), gap);
+    for (int lane = 0; lane < batch->lanes; lane++) gap[lane] -= best_reply[lane];
   }
 }
 

@@ -27,38 +27,53 @@ static void assert_same(const double *in_lanes, const double *expected, size_t c
     ASSERT_NEAR(actual[k], expected[k], 1e-12 * fmax(1, fabs(expected[k])));
 }
 
+typedef struct {
+  int n, m;
+  bool shared, staircase, with_b;
+} Shape;
+
 /* Each result is W = H X H†, then the gradient and ratio at A = B = W, for COUNT matrices H. */
-static double *run_kernels(const Kernels *kernels, int n, int m, bool shared, const double *entries,
+static double *run_kernels(const Kernels *kernels, Shape shape, const double *entries,
                            const double *y) {
+  const int n = shape.n, m = shape.m;
   const size_t lanes = kernels->lanes;
   double *scratch = numbers(kernel_scratch_length(MAX(m, n)) * lanes), *x = numbers(m * m * lanes);
   double *w = numbers(COUNT * (n * n + m * m + 1) * lanes), *gradient = w + COUNT * n * n * lanes,
          *sums[COUNT];
   ComplexMatrix h[COUNT];
   for (int k = 0; k < COUNT; k++)
-    h[k] = (ComplexMatrix){n, m, shared, entries + k * 2 * n * m * (shared ? 1 : lanes)},
+    h[k] = (ComplexMatrix){n, m, shape.shared, entries + k * 2 * n * m * (shape.shared ? 1 : lanes),
+                           shape.staircase},
     sums[k] = w + k * n * n * lanes;
   kernels->mirror(m, 1, &(double){2}, y, x, scratch);
   for (int twice = 0; twice < 2; twice++) kernels->add_congruences(h, COUNT, x, sums, scratch);
-  kernels->log_det_gradients(h, COUNT, w, shared ? w : NULL, gradient,
+  kernels->log_det_gradients(h, COUNT, w, shape.with_b ? w : NULL, gradient,
                              gradient + COUNT * m * m * lanes, scratch);
   return w;
 }
 
+static double *random_channels(Shape shape, size_t lanes, Random *random) {
+  const int n = shape.n, m = shape.m;
+  double *entries = random_numbers(COUNT * 2 * n * m * lanes, random);
+  for (int k = 0; shape.staircase && k < COUNT * 2 * n * m; k++)
+    if (k / 2 % m - k / 2 / m % n > m - n) entries[k] = 0;
+  return entries;
+}
+
 START_TEST(channel_kernels_match_lapack) {
   const Kernels *kernels = backend(_i);
-  const size_t lanes = kernels->lanes, shapes = COUNT_OF(sizes);
+  const size_t lanes = kernels->lanes, sides = COUNT_OF(sizes), kinds = 6;
   Random random = {.seed = 2};
-  for (size_t trial = 0; trial < 2 * shapes * shapes; trial++) {
-    const int n = sizes[trial / 2 / shapes], m = sizes[trial / 2 % shapes];
-    const bool shared = trial % 2;
-    const double *entries = random_numbers(COUNT * 2 * n * m * lanes, &random),
+  for (size_t trial = 0; trial < kinds * sides * sides; trial++) {
+    const int n = sizes[trial / kinds / sides], m = sizes[trial / kinds % sides];
+    const Shape shape = {n, m, trial % 3 > 0, trial % 3 > 1, trial % 2};
+    const double *entries = random_channels(shape, lanes, &random),
                  *y = random_numbers(m * m * lanes, &random);
     const double *expected = run_kernels(
-        lapack(), n, m, shared, shared ? entries : last_lane(entries, COUNT * 2 * n * m, lanes),
+        lapack(), shape, shape.shared ? entries : last_lane(entries, COUNT * 2 * n * m, lanes),
         last_lane(y, m * m, lanes));
-    assert_same(run_kernels(kernels, n, m, shared, entries, y), expected,
-                COUNT * (n * n + m * m + 1), lanes);
+    assert_same(run_kernels(kernels, shape, entries, y), expected, COUNT * (n * n + m * m + 1),
+                lanes);
     arena_free(&test_arena);
   }
 }
@@ -83,6 +98,36 @@ START_TEST(linear_maps_match_plain_sums) {
 }
 END_TEST
 
+/* Panels differ in height from width to width, and their sums must not. */
+START_TEST(linear_maps_have_the_same_bits_at_every_width) {
+  const Kernels *kernels = backend(_i), *twin = twin_backend(kernels);
+  Random random = {.seed = 4};
+  for (size_t rows = 1; rows <= 100; rows++) {
+    const RealMap map = {rows, 9, .entries = random_numbers(rows * 9, &random)};
+    const double *one_x = random_numbers(9, &random), *results[2];
+    for (int k = 0; k < 2; k++) {
+      const size_t lanes = (k ? twin : kernels)->lanes;
+      double *x = numbers(9 * lanes), *y = numbers(rows * lanes);
+      for (size_t at = 0; at < 9 * lanes; at++) x[at] = one_x[at / lanes];
+      (k ? twin : kernels)->linear_map(&map, x, y, NULL);
+      results[k] = last_lane(y, rows, lanes);
+    }
+    ck_assert_mem_eq(results[0], results[1], rows * sizeof(double));
+  }
+}
+END_TEST
+
+START_TEST(sums_of_entries_match_gauss) {
+  const size_t lanes = backend(_i)->lanes;
+  double *x = numbers(10 * lanes), sum[MAX_LANES];
+  for (size_t k = 0; k < 10; k++) x[(k + 1) * lanes - 1] = (double)k + 1;
+  for (size_t length = 0; length <= 10; length++) {
+    backend(_i)->sum(length, x, sum);
+    ASSERT_NEAR(sum[lanes - 1], (double)(length * (length + 1)) / 2, 0);
+  }
+}
+END_TEST
+
 /* 200 pivots of 1e8 multiply to far more than a double holds. */
 START_TEST(log_det_survives_many_strong_antennas) {
   enum { N = 200 };
@@ -100,5 +145,7 @@ END_TEST
 void add_tests(TCase *tests) {
   FOR_EACH_BACKEND(tests, channel_kernels_match_lapack);
   FOR_EACH_BACKEND(tests, linear_maps_match_plain_sums);
+  FOR_EACH_VECTOR_BACKEND(tests, linear_maps_have_the_same_bits_at_every_width);
+  FOR_EACH_BACKEND(tests, sums_of_entries_match_gauss);
   FOR_EACH_BACKEND(tests, log_det_survives_many_strong_antennas);
 }

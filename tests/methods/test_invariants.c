@@ -77,8 +77,7 @@ START_TEST(a_paths_bits_depend_on_neither_lane_nor_neighbours) {
 END_TEST
 
 START_TEST(back_ends_with_one_arithmetic_have_the_same_bits) {
-  const Kernels *wide = backend(backend_count() - 1);
-  const Kernels *twin = strcmp(backend(_i)->arithmetic, "plain") == 0 ? &scalar_kernels : wide;
+  const Kernels *twin = twin_backend(backend(_i));
   for (size_t j = 0; j < COUNT_OF(jobs); j++)
     ck_assert(digest_of_path(start_job(jobs[j], backend(_i)), 0, 0) ==
               digest_of_path(start_job(jobs[j], twin), 0, 0));
@@ -97,8 +96,6 @@ void add_tests(TCase *tests) {
   FOR_EACH_REAL_BACKEND(tests, feasible_after_a_million_steps);
   FOR_EACH_BACKEND(tests, feasible_under_overwhelming_noise);
   FOR_EACH_BACKEND(tests, a_paths_bits_depend_on_neither_lane_nor_neighbours);
-  /* LAPACK, the last real back end, has no twin. */
-  tcase_add_loop_test(tests, back_ends_with_one_arithmetic_have_the_same_bits, 0,
-                      backend_count() - 2);
+  FOR_EACH_VECTOR_BACKEND(tests, back_ends_with_one_arithmetic_have_the_same_bits);
   tcase_add_test(tests, the_first_two_methods_share_a_trajectory);
 }

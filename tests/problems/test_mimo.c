@@ -37,6 +37,20 @@ START_TEST(f_is_minus_the_gradient_of_each_links_throughput) {
 }
 END_TEST
 
+/* Per-path fading gives path 0 the same channels, but never turns a receiver. */
+START_TEST(turning_receivers_changes_no_measurement) {
+  for (int shape = 0; shape < SMALL_SIDE * SMALL_SIDE; shape++) {
+    const Phrase job = phrase("distances: [[1, 2], [1.5, 1]]\nantennas: {links: [%dx%d, 5x2]}\n",
+                              1 + shape / SMALL_SIDE, 1 + shape % SMALL_SIDE);
+    Simulation *turned = start_job(job.text, backend(_i));
+    Simulation *plain = start_job(phrase("%sfading: per-path", job.text).text, backend(_i));
+    const double *actual = measure_at(turned, 10, 0), *expected = measure_at(plain, 10, 0);
+    for (size_t k = 0; k < turned->measurement_count; k++)
+      ASSERT_NEAR(actual[k * turned->batch.lanes], expected[k * turned->batch.lanes], 1e-13);
+  }
+}
+END_TEST
+
 /* The supremum is at a matrix of rank one, and those of size 2 form a sphere. */
 static double least_on_sphere(const double complex *f) {
   enum { STEPS = 400 };
@@ -87,6 +101,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
   FOR_EACH_BACKEND(tests, f_is_minus_the_gradient_of_each_links_throughput);
+  FOR_EACH_BACKEND(tests, turning_receivers_changes_no_measurement);
   FOR_EACH_BACKEND(tests, the_gap_is_the_supremum_by_brute_force);
   FOR_EACH_BACKEND(tests, noise_has_variance_half_sigma_in_every_entry);
 }

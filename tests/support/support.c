@@ -43,6 +43,10 @@ const Kernels *backend(int index) {
   return &wide_kernels;
 }
 
+const Kernels *twin_backend(const Kernels *kernels) {
+  return strcmp(kernels->arithmetic, "plain") == 0 ? &scalar_kernels : backend(backend_count() - 1);
+}
+
 double *reference(const char *file, const char *dataset, size_t *count) {
   const hid_t opened = h5_open(phrase("%s/%s", TEST_DATA, file).text),
               handle = H5Dopen2(opened, dataset, H5P_DEFAULT);

@@ -24,6 +24,11 @@ int backend_count(void);
 const Kernels *backend(int index);
 #define FOR_EACH_BACKEND(tests, test) tcase_add_loop_test(tests, test, 0, backend_count())
 #define FOR_EACH_REAL_BACKEND(tests, test) tcase_add_loop_test(tests, test, 0, backend_count() - 1)
+#define FOR_EACH_VECTOR_BACKEND(tests, test) \
+  tcase_add_loop_test(tests, test, 0, backend_count() - 2)
+
+/* The same arithmetic at another width. LAPACK, the last real back end, has no twin. */
+const Kernels *twin_backend(const Kernels *kernels);
 
 /* A dataset of a file in tests/data, as doubles. */
 double *reference(const char *file, const char *dataset, size_t *count);

@@ -215,6 +215,7 @@ const Kernels lapack_kernels = {
     .normals = normals,
     .add_scaled = add_scaled,
     .blend = blend,
+    .sum = sum_entries,
     .add_noise = add_noise,
     .add_inner = add_inner,
     .linear_map = linear_map,

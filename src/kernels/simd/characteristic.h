@@ -6,11 +6,11 @@
 #include "kernels/simd/elementwise.h"
 #include "kernels/simd/products.h"
 
-enum { LARGEST_BY_POLYNOMIAL = 4 };
+enum { SMALL_LENGTH = SMALL_SIDE * SMALL_SIDE };
 
 /* A polynomial of degree below m. */
 typedef struct {
-  Real c[LARGEST_BY_POLYNOMIAL];
+  Real c[SMALL_SIDE];
 } Remainder;
 
 /* The rule A^m = Σ c[k] A^k of Cayley and Hamilton, by Newton's identities; c[m − 1] is zero.
@@ -21,6 +21,14 @@ INLINE Remainder characteristic_rule(int m, const Real *a, Real *square) {
   const Real half_norm = rule.c[m - 2] = 0.5 * (m > 2 ? trace_of(m, square) : inner(m, a, a));
   if (m > 2) rule.c[m > 2 ? m - 3 : 0] = inner(m, a, square) * (1.0 / 3);
   if (m > 3) rule.c[0] = multiply_add(-0.5 * half_norm, half_norm, 0.25 * inner(m, square, square));
+  return rule;
+}
+
+/* The rule of h A. */
+INLINE Remainder scaled_rule(int m, Remainder rule, Real h) {
+  Real power = h;
+  UNROLL
+  for (int k = m - 2; k >= 0; k--) rule.c[k] *= power *= h;
   return rule;
 }
 
@@ -42,7 +50,7 @@ INLINE Remainder remainder_of_exponential(int m, const Remainder *rule) {
 }
 
 INLINE void square_remainder(int m, const Remainder *rule, Remainder *r) {
-  Real full[2 * LARGEST_BY_POLYNOMIAL - 1];
+  Real full[2 * SMALL_SIDE - 1];
   UNROLL
   for (int degree = 0; degree < 2 * m - 1; degree++) {
     const int half = degree / 2;
@@ -63,16 +71,17 @@ INLINE void square_remainder(int m, const Remainder *rule, Remainder *r) {
   for (int k = 0; k < m; k++) r->c[k] = full[k];
 }
 
-/* out = Σ c[k] A^k. */
-INLINE void evaluate_remainder(int m, const Remainder *r, const Real *restrict a,
+/* out = Σ c[k] (h A)^k. */
+INLINE void evaluate_remainder(int m, Remainder r, Real h, const Real *restrict a,
                                const Real *restrict square, Real *restrict out) {
-  Real cube[LARGEST_BY_POLYNOMIAL * LARGEST_BY_POLYNOMIAL];
+  Real cube[SMALL_LENGTH];
   if (m > 3) multiply_packed(m, a, square, cube);
+  r.c[1] *= h, r.c[2] *= h * h, r.c[3] *= h * h * h;
   UNROLL
   for (int k = 0; k < m * m; k++) {
-    Real sum = k % (m + 1) ? r->c[1] * a[k] : multiply_add(r->c[1], a[k], r->c[0]);
-    if (m > 2) sum = multiply_add(r->c[2], square[k], sum);
-    out[k] = m > 3 ? multiply_add(r->c[3], cube[k], sum) : sum;
+    Real sum = k % (m + 1) ? r.c[1] * a[k] : multiply_add(r.c[1], a[k], r.c[0]);
+    if (m > 2) sum = multiply_add(r.c[2], square[k], sum);
+    out[k] = m > 3 ? multiply_add(r.c[3], cube[k], sum) : sum;
   }
 }
 
@@ -100,14 +109,14 @@ INLINE Bits step_to_least_root(int m, const Remainder *rule, Bits open, Real *x,
 
 /* Sets the least eigenvalue of each matrix, and marks the lanes where it is `doubtful`: rounding
  * moves a root by about ε ‖A‖^m / slope, which must stay below 1e-13 ‖A‖. */
-INLINE void least_roots(int m, int count, const Real *a, Real *least, Bits *doubtful,
-                        Real *scratch) {
+INLINE void least_roots(int m, int count, const Real *a, Real *least, Bits *doubtful) {
   enum { MOST_STEPS = 10 };
   Remainder rule[MAX_GROUP];
   Real mean[MAX_GROUP], slope[MAX_GROUP], safe_slope[MAX_GROUP];
   for (int k = 0; k < count; k++) {
-    mean[k] = remove_trace(m, a + k * m * m, scratch);
-    rule[k] = characteristic_rule(m, scratch, scratch + m * m);
+    Real trace_free[SMALL_LENGTH] = {0}, square[SMALL_LENGTH] = {0};
+    mean[k] = remove_trace(m, a + k * m * m, trace_free);
+    rule[k] = characteristic_rule(m, trace_free, square);
   }
   for (int k = 0; k < count; k++) {
     const Real square = 2 * rule[k].c[m - 2], norm = root(square);
@@ -121,7 +130,8 @@ INLINE void least_roots(int m, int count, const Real *a, Real *least, Bits *doub
   for (int step = 0; step < MOST_STEPS && any(open); step++) {
     open = splat_bits(0);
     for (int k = 0; k < count; k++)
-      open |= doubtful[k] = step_to_least_root(m, &rule[k], doubtful[k], &least[k], &slope[k]);
+      if (any(doubtful[k]))
+        open |= doubtful[k] = step_to_least_root(m, &rule[k], doubtful[k], &least[k], &slope[k]);
   }
   for (int k = 0; k < count; k++)
     least[k] += mean[k], doubtful[k] |= ~above(slope[k], safe_slope[k]);

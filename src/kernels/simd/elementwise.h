@@ -17,6 +17,14 @@ static void blend(size_t length, double share, const double *x, double *y) {
   for (size_t k = 0; k < length; k++) to[k] = multiply_add(splat(share), from[k] - to[k], to[k]);
 }
 
+static void sum_entries(size_t length, const double *x, double *total) {
+  const Real *from = (const Real *)x;
+  Real sum = {0};
+  for (; length >= 4; length -= 4, from += 4) sum += (from[0] + from[1]) + (from[2] + from[3]);
+  for (size_t k = 0; k < length; k++) sum += from[k];
+  *(Real *)total = sum;
+}
+
 /* The diagonal has variance σ/2, and each part of every other entry σ/4. */
 INLINE void add_noise_sized(int m, Real deviation, const Real *normals, Real *y) {
   const Real diagonal = deviation * M_SQRT1_2, elsewhere = deviation * 0.5;

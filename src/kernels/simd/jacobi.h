@@ -56,8 +56,11 @@ INLINE void eigen_sized(int m, const Real *packed, Real *values, Complex *vector
 }
 
 static void eigen(int m, const double *a, double *values, double *vectors, double *scratch) {
-  WITH_SIZE_UP_TO(4, m, eigen_sized, (const Real *)a, (Real *)values, (Complex *)vectors,
-                  (Real *)scratch);
+  if (is_small(m))
+    WITH_SMALL_SIZE(m, eigen_sized, (const Real *)a, (Real *)values, (Complex *)vectors,
+                    (Real *)scratch);
+  else
+    eigen_sized(m, (const Real *)a, (Real *)values, (Complex *)vectors, (Real *)scratch);
 }
 
 static void compose(int m, const double *values, const double *vectors, double *a,

@@ -78,12 +78,14 @@ INLINE Real choose(Bits mask, Real yes, Real no) {
 INLINE Real magnitude(Real a) { return (Real)((Bits)a & ~SIGN_BIT); }
 INLINE Real larger(Real a, Real b) { return choose(above(a, b), a, b); }
 
-/* Small sizes get compile-time bounds and straight-line code. Sanitized builds keep the same
- * arithmetic in loops, which compile many times faster. */
-enum { LARGEST_UNROLLED = FUSED ? 8 : 4 };
+/* Sizes up to LARGEST_UNROLLED get compile-time bounds and straight-line code. WITH_SMALL_SIZE is
+ * for a size known to be small, WITH_LARGER_SIZE for the rest, and WITH_FIXED_SIZE for any.
+ * Sanitized builds keep the same arithmetic in loops, which compile many times faster. */
+enum { LARGEST_UNROLLED = FUSED ? 8 : SMALL_SIDE };
 #if LANES == 1 || defined(AMSMD_NO_UNROLLING)
 #define UNROLL
-#define WITH_SIZE_UP_TO(most, size, function, ...) function(size, __VA_ARGS__)
+#define WITH_SMALL_SIZE(size, function, ...) function(size, __VA_ARGS__)
+#define WITH_LARGER_SIZE WITH_SMALL_SIZE
 #else
 #ifdef __clang__
 #define UNROLL /* clang unrolls fixed bounds unasked, and a pragma would bloat the others */
@@ -91,18 +93,19 @@ enum { LARGEST_UNROLLED = FUSED ? 8 : 4 };
 #define UNROLL _Pragma("GCC unroll 24")
 #endif
 /* clang-format off */
-#define WITH_SIZE_UP_TO(most, size, function, ...)          \
-  ((size) == 1               ? function(1, __VA_ARGS__) :   \
-   (size) == 2               ? function(2, __VA_ARGS__) :   \
-   (size) == 3               ? function(3, __VA_ARGS__) :   \
-   (size) == 4               ? function(4, __VA_ARGS__) :   \
-   (size) == 5 && (most) > 4 ? function(5, __VA_ARGS__) :   \
-   (size) == 6 && (most) > 4 ? function(6, __VA_ARGS__) :   \
-   (size) == 7 && (most) > 4 ? function(7, __VA_ARGS__) :   \
-   (size) == 8 && (most) > 4 ? function(8, __VA_ARGS__) : function(size, __VA_ARGS__))
+#define WITH_SMALL_SIZE(size, function, ...)  \
+  ((size) == 1 ? function(1, __VA_ARGS__) :   \
+   (size) == 2 ? function(2, __VA_ARGS__) :   \
+   (size) == 3 ? function(3, __VA_ARGS__) : function(4, __VA_ARGS__))
+#define WITH_LARGER_SIZE(size, function, ...)          \
+  ((size) == 5 && FUSED ? function(5, __VA_ARGS__) :   \
+   (size) == 6 && FUSED ? function(6, __VA_ARGS__) :   \
+   (size) == 7 && FUSED ? function(7, __VA_ARGS__) :   \
+   (size) == 8 && FUSED ? function(8, __VA_ARGS__) : function(size, __VA_ARGS__))
 /* clang-format on */
 #endif
-#define WITH_FIXED_SIZE(...) WITH_SIZE_UP_TO(LARGEST_UNROLLED, __VA_ARGS__)
+#define WITH_FIXED_SIZE(size, ...) \
+  (is_small(size) ? WITH_SMALL_SIZE(size, __VA_ARGS__) : WITH_LARGER_SIZE(size, __VA_ARGS__))
 
 static const double inverse_factorial[] = {1 / 1.0,
                                            1 / 1.0,

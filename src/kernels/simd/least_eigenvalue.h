@@ -133,13 +133,13 @@ static __attribute__((noinline)) void least_by_tridiagonal(int m, int count, con
 }
 
 /* Small matrices try their characteristic polynomial first. */
-INLINE void least_eigenvalues_sized(int m, int count, const Real *a, Real *least, Real *scratch) {
-  if (m < 2 || m > LARGEST_BY_POLYNOMIAL) {
-    least_by_tridiagonal(m, count, a, least, scratch);
+INLINE void least_by_polynomial(int m, int count, const Real *a, Real *least, Real *scratch) {
+  if (m == 1) {
+    for (int k = 0; k < count; k++) least[k] = a[k];
     return;
   }
   Bits doubtful[MAX_GROUP];
-  least_roots(m, count, a, least, doubtful, scratch);
+  least_roots(m, count, a, least, doubtful);
   for (int k = 0; k < count; k++) {
     if (!any(doubtful[k])) continue;
     Real sure;
@@ -149,6 +149,8 @@ INLINE void least_eigenvalues_sized(int m, int count, const Real *a, Real *least
 }
 
 static void least_eigenvalues(int m, int count, const double *a, double *least, double *scratch) {
-  WITH_SIZE_UP_TO(LARGEST_BY_POLYNOMIAL, m, least_eigenvalues_sized, count, (const Real *)a,
-                  (Real *)least, (Real *)scratch);
+  if (is_small(m))
+    WITH_SMALL_SIZE(m, least_by_polynomial, count, (const Real *)a, (Real *)least, (Real *)scratch);
+  else
+    least_by_tridiagonal(m, count, (const Real *)a, (Real *)least, (Real *)scratch);
 }

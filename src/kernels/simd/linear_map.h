@@ -1,16 +1,16 @@
 /* A real matrix that all lanes share, applied with broadcast multiply-adds. */
 #pragma once
 
-#include "kernels/simd/lanes.h"
+#include "kernels/simd/transpose.h"
 
-/* Two multiply-add units need eight independent sums to stay busy, and twelve fit in registers.
- * A panel of few rows gets them by taking its columns in pairs. */
-enum { TALLEST_PANEL = 12, TALLEST_PAIRED_PANEL = 6 };
+/* Two multiply-add units need eight independent sums to stay busy, and more sums share each load of
+ * x among more work. A small panel gets its sums by taking its columns in pairs. */
+enum { TALLEST_PANEL = LANES == 8 ? 16 : 12 };
 
-/* Where a broadcast is an instruction of its own (AVX2), it is cheaper to put rows side by side
- * and broadcast each lane's x. The sums are the same, in squares of LANES that lie transposed. */
+/* With rows side by side and each lane's x broadcast, the map is read in whole vectors, which takes
+ * fewer loads. The sums are the same, in squares of LANES that lie transposed. */
 INLINE bool works_transposed(int height) {
-  return LANES == 4 && height >= 8 && height % LANES == 0;
+  return HAS_TRANSPOSE && height >= 8 && height % LANES == 0;
 }
 
 INLINE void add_column(int height, const double *column, const Real *x, Real *sum) {
@@ -24,27 +24,20 @@ INLINE void add_column(int height, const double *column, const Real *x, Real *su
 INLINE void add_columns(int height, const double *entries, size_t rows, size_t begin, size_t end,
                         const Real *x, Real *sum) {
   const double *column = entries + begin * rows;
-  for (; height <= TALLEST_PAIRED_PANEL && begin + 2 <= end; begin += 2, column += 2 * rows) {
-    add_column(height, column, &x[begin], sum);
-    add_column(height, column + rows, &x[begin + 1], sum + height);
+  const Real *next = x + begin;
+  const int stride = is_small(height) ? 2 : 1;
+#pragma GCC unroll 2
+  for (size_t left = (end - begin) / stride; left;
+       left--, next += stride, column += stride * rows) {
+    add_column(height, column, next, sum);
+    if (stride == 2) add_column(height, column + rows, next + 1, sum + height);
   }
-  for (; begin < end; begin++, column += rows) add_column(height, column, &x[begin], sum);
+  if ((end - begin) % stride) add_column(height, column, next, sum);
 }
 
 INLINE Real row_of_panel(int height, const Real *sum, int r) {
-  if (!works_transposed(height))
-    return height <= TALLEST_PAIRED_PANEL ? sum[r] + sum[height + r] : sum[r];
-  const Real *square = sum + r / LANES * LANES;
-#if LANES == 4 && defined(__AVX2__)
-  const Real low =
-      r % 2 ? _mm256_unpackhi_pd(square[0], square[1]) : _mm256_unpacklo_pd(square[0], square[1]);
-  const Real high =
-      r % 2 ? _mm256_unpackhi_pd(square[2], square[3]) : _mm256_unpacklo_pd(square[2], square[3]);
-  return r % 4 < 2 ? _mm256_permute2f128_pd(low, high, 0x20)
-                   : _mm256_permute2f128_pd(low, high, 0x31);
-#else
-  return *square;
-#endif
+  if (works_transposed(height)) return transposed_row(sum + r / LANES * LANES, r % LANES);
+  return is_small(height) ? sum[r] + sum[height + r] : sum[r];
 }
 
 INLINE void store_panel(int height, const Real *sum, Real *y) {
@@ -64,16 +57,29 @@ INLINE void map_panel(int height, const RealMap *map, size_t row, const Real *x,
   store_panel(height, apart, y_apart + row);
 }
 
+/* At every width the same last rows fall in a paired panel, so the bits agree. */
+INLINE int next_height(size_t rows_left) {
+  if (rows_left % 12 == 0) return 12;
+  if (TALLEST_PANEL == 16 && (rows_left == 16 || rows_left > 24)) return 16;
+  if (rows_left == 9) return 9;
+  return rows_left >= 8 ? 8 : rows_left >= SMALL_SIDE ? SMALL_SIDE : (int)rows_left;
+}
+
 static void linear_map(const RealMap *map, const double *x, double *y, double *y_apart) {
-  for (size_t row = 0, height; row < map->rows; row += height) {
-    const size_t left = map->rows - row;
-    height = left % 12 == 0 ? 12 : left % 8 == 0 || left > 9 ? 8 : left;
-    if (height == 12)
-      map_panel(12, map, row, (const Real *)x, (Real *)y, (Real *)y_apart);
+  const Real *in = (const Real *)x;
+  Real *out = (Real *)y, *apart = (Real *)y_apart;
+  for (size_t row = 0; row < map->rows;) {
+    const int height = next_height(map->rows - row);
+    if (is_small(height))
+      WITH_SMALL_SIZE(height, map_panel, map, row, in, out, apart);
+    else if (height == 8)
+      map_panel(8, map, row, in, out, apart);
     else if (height == 9)
-      map_panel(9, map, row, (const Real *)x, (Real *)y, (Real *)y_apart);
+      map_panel(9, map, row, in, out, apart);
+    else if (height == 12)
+      map_panel(12, map, row, in, out, apart);
     else
-      WITH_FIXED_SIZE((int)height, map_panel, map, row, (const Real *)x, (Real *)y,
-                      (Real *)y_apart);
+      map_panel(TALLEST_PANEL, map, row, in, out, apart);
+    row += height;
   }
 }

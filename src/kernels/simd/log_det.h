@@ -36,68 +36,113 @@ INLINE void factor_all(int n, int count, const Real *a, const Real *b, Real *fac
                  n <= LARGEST_UNROLLED ? registers : scratch);
 }
 
-/* log Π(pivots of top) / Π(pivots of bottom). Eight pivots at a time cannot overflow at any
- * signal-to-noise ratio that a double resolves. */
-INLINE Real log_pivot_ratio(int n, const Real *top, const Real *bottom) {
-  Real sum = {0};
-  for (int first = 0; first < n; first += 8) {
-    Real upper = splat(1), lower = splat(1);
-    const int end = n < first + 8 ? n : first + 8;
-    UNROLL
-    for (int k = first; k < end; k++) upper *= top[k * n + k], lower *= bottom[k * n + k];
-    const Real ratio = upper / lower;
-    sum += logarithm(ratio) + 0 * (upper + lower); /* `logarithm` would hide a NaN or infinity */
-  }
-  return sum;
+/* Eight pivots at a time cannot overflow at any signal-to-noise ratio that a double resolves. */
+INLINE Real pivot_product(int n, int first, const Real *factors) {
+  Real result = factors[first * n + first];
+  UNROLL
+  for (int k = first + 1; k < first + 8; k++)
+    if (k < n) result *= factors[k * n + k];
+  return result;
 }
 
-/* Entry r of column c of G = L⁻¹ H, and of −D⁻¹ G, given the entries above it. */
-INLINE void solve_entry(int n, int m, const Real *factors, Operand h, int r, int c,
+INLINE Real log_of_ratio(Real upper, Real lower) {
+  return logarithm(upper / lower) + 0 * (upper + lower); /* `logarithm` hides NaN and infinity */
+}
+
+/* Entry r of column c of G = L⁻¹ H, and of −D⁻¹ G, given those above it from row `first`. */
+INLINE void solve_entry(int n, int m, const Real *factors, Operand h, int first, int r, int c,
                         Complex *restrict g, Complex *restrict weighted) {
   Complex sum = operand_entry(h, r * m + c);
   UNROLL
-  for (int k = 0; k < r; k++)
+  for (int k = first; k < r; k++)
     sum = subtract_plain_product(sum, g[c * n + k], lower_entry(n, factors, r, k));
   g[c * n + r] = sum, weighted[c * n + r] = times_real(sum, -factors[n * n + r]);
 }
 
-INLINE void gradients_from_factors(int m, int n, const ComplexMatrix *h, int count,
-                                   const Real *factors, Real *gradient, Complex *scratch) {
+INLINE void gradient_from_factors(int n, const ComplexMatrix *h, const Real *factors,
+                                  Real *gradient, Complex *scratch) {
+  const int m = h->columns;
   Complex *g = scratch, *weighted = g + m * n;
-  for (int k = 0; k < count; k++, factors += factors_length(n), gradient += m * m) {
-    const Operand matrix = {h[k].entries, h[k].shared};
-    /* A short column stays in registers. Long ones take turns, not to wait on themselves. */
-    for (int c = 0; n <= 4 && c < m; c++) {
-      UNROLL
-      for (int r = 0; r < n; r++) solve_entry(n, m, factors, matrix, r, c, g, weighted);
-    }
-    UNROLL
-    for (int r = 0; r < n; r++)
-      for (int c = 0; n > 4 && c < m; c++) solve_entry(n, m, factors, matrix, r, c, g, weighted);
-    product((Product){SET_HERMITIAN_TRANSPOSED, m, m, n, {weighted}, {g}, gradient});
-  }
+  UNROLL
+  for (int r = 0; r < n; r++)
+    for (int c = 0; c < m; c++)
+      solve_entry(n, m, factors, (Operand){h->entries, h->shared}, 0, r, c, g, weighted);
+  product((Product){SET_HERMITIAN_TRANSPOSED, m, m, n, {weighted}, {g}, gradient});
 }
 
-INLINE void log_det_gradients_sized(int n, const ComplexMatrix *h, int count, const Real *a,
-                                    const Real *b, Real *gradient, Real *log_ratio, Real *scratch) {
+INLINE void log_dets_in_turns(int n, const ComplexMatrix *h, int count, const Real *a,
+                              const Real *b, Real *gradient, Real *log_ratio, Real *scratch) {
   const int length = factors_length(n), m = h->columns;
   Real *total = scratch, *part = total + count * length;
   Complex *rest = (Complex *)(part + count * length);
   if (b) factor_all(n, count, a, b, total, rest);
   if (log_ratio || !b) factor_all(n, count, a, NULL, part, rest);
   if (!b) total = part;
-  for (int k = 0; log_ratio && k < count; k++)
-    log_ratio[k] = log_pivot_ratio(n, total + k * length, part + k * length);
-  if (__builtin_constant_p(n) && n <= 4 && m == 2)
-    gradients_from_factors(2, n, h, count, total, gradient, rest);
-  else if (__builtin_constant_p(n) && n <= 4 && m == 4)
-    gradients_from_factors(4, n, h, count, total, gradient, rest);
-  else
-    gradients_from_factors(m, n, h, count, total, gradient, rest);
+  for (int k = 0; log_ratio && k < count; k++) {
+    log_ratio[k] = splat(0);
+    for (int first = 0; first < n; first += 8)
+      log_ratio[k] += log_of_ratio(pivot_product(n, first, total + k * length),
+                                   pivot_product(n, first, part + k * length));
+  }
+  for (int k = 0; k < count; k++)
+    gradient_from_factors(n, h + k, total + k * length, gradient + k * m * m, rest);
+}
+
+/* Returns det(I + A + B). */
+INLINE Real small_factors(int n, const Real *a, const Real *b, Real *factors) {
+  Complex row[SMALL_SIDE];
+  UNROLL
+  for (int r = 0; r < n; r++) factor_row(n, r, a, b, factors, row);
+  return pivot_product(n, 0, factors);
+}
+
+/* A shared H is a staircase here. So is G, since L⁻¹ is lower triangular. */
+INLINE void small_gradient(int n, int m, Operand h, const Real *factors, Real *restrict gradient) {
+  Complex g[SMALL_SIDE * SMALL_SIDE], weighted[SMALL_SIDE * SMALL_SIDE];
+  UNROLL
+  for (int c = 0; c < m; c++) {
+    const int first = h.shared ? first_step(n, m, c) : 0;
+    UNROLL
+    for (int r = first; r < n; r++) solve_entry(n, m, factors, h, first, r, c, g, weighted);
+    UNROLL
+    for (int left = 0; left <= c; left++) {
+      Complex sum = times_conjugate(g[left * n + first], weighted[c * n + first]);
+      UNROLL
+      for (int r = first + 1; r < n; r++)
+        sum = add_product(sum, g[left * n + r], weighted[c * n + r]);
+      gradient[c * m + left] = sum.re;
+      if (left < c) gradient[left * m + c] = sum.im;
+    }
+  }
+}
+
+/* Each matrix goes from A + B to its gradient in registers. */
+INLINE void small_log_dets(int m, int n, const ComplexMatrix *h, int count, const Real *a,
+                           const Real *b, Real *gradient, Real *log_ratio) {
+  Real total[MAX_GROUP], factors[SMALL_SIDE * (SMALL_SIDE + 1)];
+  for (int k = 0; k < count; k++) {
+    total[k] = small_factors(n, a + k * n * n, b + k * n * n, factors);
+    if (h[k].shared)
+      small_gradient(n, m, (Operand){h[k].entries, true}, factors, gradient + k * m * m);
+    else
+      small_gradient(n, m, (Operand){h[k].entries, false}, factors, gradient + k * m * m);
+  }
+  if (!log_ratio) return;
+  for (int k = 0; k < count; k++) log_ratio[k] = small_factors(n, a + k * n * n, NULL, factors);
+  for (int k = 0; k < count; k++) log_ratio[k] = log_of_ratio(total[k], log_ratio[k]);
+}
+
+INLINE void small_log_dets_of_rows(int n, const ComplexMatrix *h, int count, const Real *a,
+                                   const Real *b, Real *gradient, Real *log_ratio) {
+  WITH_SMALL_SIZE(h->columns, small_log_dets, n, h, count, a, b, gradient, log_ratio);
 }
 
 static void log_det_gradients(const ComplexMatrix *h, int count, const double *a, const double *b,
                               double *gradient, double *log_ratio, double *scratch) {
-  WITH_FIXED_SIZE(h->rows, log_det_gradients_sized, h, count, (const Real *)a, (const Real *)b,
-                  (Real *)gradient, (Real *)log_ratio, (Real *)scratch);
+  if (is_small(h->rows) && is_small(h->columns) && b && (h->staircase || !h->shared))
+    WITH_SMALL_SIZE(h->rows, small_log_dets_of_rows, h, count, (const Real *)a, (const Real *)b,
+                    (Real *)gradient, (Real *)log_ratio);
+  else
+    WITH_FIXED_SIZE(h->rows, log_dets_in_turns, h, count, (const Real *)a, (const Real *)b,
+                    (Real *)gradient, (Real *)log_ratio, (Real *)scratch);
 }

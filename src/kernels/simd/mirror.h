@@ -60,79 +60,92 @@ INLINE void taylor_exponential(int m, Real h, Real *restrict work, Real *restric
   for (int k = 0; k < m; k++) x[k * m + k] += 1;
 }
 
-/* Each of these two sets X = exp(A / power), for the trace-free part A of each Y. */
-INLINE void start_by_products(int m, int count, const Real *y, Real *x, Real *power,
-                              Real *scratch) {
-  Real *a = scratch, *square = a + m * m;
-  for (int k = 0; k < count; k++) {
-    remove_trace(m, y + k * m * m, a);
-    commuting_product(m, a, a, square, square + m * m);
-    power[k] =
-        power_to_reach(TAYLOR_REACH, root(root(inner(m, square, square)))); /* ‖A‖₂² ≤ ‖A²‖_F */
-    taylor_exponential(m, 1 / power[k], a, x + k * m * m);
+/* The largest eigenvalue starts between 1 and e³², and a trace of one leaves it above 1/m, so
+ * rescaling at every fourth squaring keeps it within the range of a double. */
+INLINE void rescale_in_time(int m, int squarings_done, Real *x) {
+  if (squarings_done % 4 == 3) scale_into(m, 1 / trace_of(m, x), x, x);
+}
+
+INLINE void keep_lanes_not_due(int m, Bits due, const Real *before, Real *after) {
+  if (!any(~due)) return;
+  UNROLL
+  for (int k = 0; k < m * m; k++) after[k] = choose(due, after[k], before[k]);
+}
+
+INLINE void mirror_by_products(int m, double trace, const Real *y, Real *x, Real *scratch) {
+  Real *a = scratch, *square = a + m * m, *current = x, *spare = scratch, reached = splat(1);
+  remove_trace(m, y, a);
+  commuting_product(m, a, a, square, square + m * m);
+  const Real norm = root(root(inner(m, square, square))); /* ‖A‖₂² ≤ ‖A²‖_F */
+  const Real power = power_to_reach(TAYLOR_REACH, norm);
+  taylor_exponential(m, 1 / power, a, x);
+  for (int squarings = 0; any(above(power, reached)); squarings++, reached += reached) {
+    Real *before = current;
+    current = spare, spare = before;
+    commuting_product(m, before, before, current, scratch + m * m);
+    rescale_in_time(m, squarings, current);
+    keep_lanes_not_due(m, above(power, reached), before, current);
   }
+  scale_into(m, trace / trace_of(m, current), current, x);
+}
+
+/* From the remainder of exp(A / power) in powers of h A, with the matrix in registers. */
+INLINE void finish_from_remainder(int m, double trace, const Remainder *remainder, Real h,
+                                  Real power, const Real *y, const Real *square, Real *x) {
+  Real current[SMALL_LENGTH], other[SMALL_LENGTH], reached = splat(1);
+  remove_trace(m, y, other);
+  evaluate_remainder(m, *remainder, h, other, square, current);
+  for (int squarings = 0; any(above(power, reached)); squarings++, reached += reached) {
+    square_packed(m, current, other);
+    rescale_in_time(m, squarings, other);
+    UNROLL
+    for (int k = 0; k < m * m; k++)
+      current[k] = choose(above(power, reached), other[k], current[k]);
+  }
+  scale_into(m, trace / trace_of(m, current), current, x);
 }
 
 /* In stages over all the matrices, because each stage alone is one long chain of waiting. */
-INLINE void start_by_remainder(int m, int count, const Real *y, Real *x, Real *power,
-                               Real *scratch) {
+INLINE void mirror_by_remainder(int m, int count, const double *traces, const Real *y, Real *x,
+                                Real *restrict squares) {
   Remainder rule[MAX_GROUP], remainder[MAX_GROUP];
-  Real *a = scratch, *square = a + count * m * m;
+  Real power[MAX_GROUP], h[MAX_GROUP];
   for (int k = 0; k < count; k++) {
-    remove_trace(m, y + k * m * m, a + k * m * m);
-    /* A trace-free matrix has ‖A‖₂² ≤ (1 − 1/m) ‖A‖_F². */
-    power[k] = power_to_reach(REMAINDER_REACH,
-                              root(inner(m, a + k * m * m, a + k * m * m) * (1 - 1.0 / m)));
+    Real a[SMALL_LENGTH];
+    remove_trace(m, y + k * m * m, a);
+    rule[k] = characteristic_rule(m, a, squares + k * m * m);
   }
-  for (int k = 0; k < count; k++)
-    scale_into(m, 1.0 / (1 << REMAINDER_SQUARINGS) / power[k], a + k * m * m, a + k * m * m);
-  for (int k = 0; k < count; k++)
-    rule[k] = characteristic_rule(m, a + k * m * m, square + k * m * m);
+  for (int k = 0; k < count; k++) {
+    /* A trace-free matrix has ‖A‖₂² ≤ (1 − 1/m) ‖A‖_F², and the rule holds half of ‖A‖_F². */
+    power[k] = power_to_reach(REMAINDER_REACH, root(rule[k].c[m - 2] * (2 - 2.0 / m)));
+    h[k] = 1.0 / (1 << REMAINDER_SQUARINGS) / power[k];
+    rule[k] = scaled_rule(m, rule[k], h[k]);
+  }
   for (int k = 0; k < count; k++) remainder[k] = remainder_of_exponential(m, &rule[k]);
-  for (int squaring = 0; squaring < REMAINDER_SQUARINGS; squaring++)
-    for (int k = 0; k < count; k++) square_remainder(m, &rule[k], &remainder[k]);
-  for (int k = 0; k < count; k++)
-    evaluate_remainder(m, &remainder[k], a + k * m * m, square + k * m * m, x + k * m * m);
-}
-
-/* Sets `to` to the square of `from` in the lanes that are due, and to `from` in the others.
- * The largest eigenvalue starts between 1 and e³², and a trace of one leaves it above 1/m, so
- * rescaling at every fourth squaring keeps it within the range of a double. */
-INLINE void square_lanes(int m, Bits due, int squarings_done, const Real *from, Real *to,
-                         Real *scratch) {
-  if (m <= LARGEST_BY_POLYNOMIAL)
-    square_packed(m, from, to);
-  else
-    commuting_product(m, from, from, to, scratch);
-  if (squarings_done % 4 == 3) scale_into(m, 1 / trace_of(m, to), to, to);
-  if (!any(~due)) return;
-  UNROLL
-  for (int k = 0; k < m * m; k++) to[k] = choose(due, to[k], from[k]);
-}
-
-INLINE void mirror_sized(int m, int count, const double *traces, const Real *y, Real *x,
-                         Real *scratch) {
-  Real power[MAX_GROUP], *current[MAX_GROUP], *spare[MAX_GROUP], reached = splat(1);
-  if (m > 1 && m <= LARGEST_BY_POLYNOMIAL)
-    start_by_remainder(m, count, y, x, power, scratch);
-  else
-    start_by_products(m, count, y, x, power, scratch);
-  for (int k = 0; k < count; k++) current[k] = x + k * m * m, spare[k] = scratch + k * m * m;
-  for (int squarings = 0, busy = count; busy; squarings++, reached += reached) {
-    busy = 0;
+  for (int squaring = 0; squaring < REMAINDER_SQUARINGS; squaring += 2)
     for (int k = 0; k < count; k++) {
-      const Bits due = above(power[k], reached);
-      if (!any(due)) continue;
-      Real *before = current[k];
-      square_lanes(m, due, squarings, before, spare[k], scratch + count * m * m);
-      current[k] = spare[k], spare[k] = before, busy++;
+      square_remainder(m, &rule[k], &remainder[k]);
+      square_remainder(m, &rule[k], &remainder[k]);
     }
-  }
   for (int k = 0; k < count; k++)
-    scale_into(m, traces[k] / trace_of(m, current[k]), current[k], x + k * m * m);
+    finish_from_remainder(m, traces[k], &remainder[k], h[k], power[k], y + k * m * m,
+                          squares + k * m * m, x + k * m * m);
+}
+
+INLINE void small_mirror(int m, int count, const double *traces, const Real *y, Real *x,
+                         Real *scratch) {
+  if (m > 1)
+    mirror_by_remainder(m, count, traces, y, x, scratch);
+  else
+    for (int k = 0; k < count; k++) x[k] = traces[k] + 0 * y[k]; /* a bad Y must still show */
 }
 
 static void mirror(int m, int count, const double *traces, const double *y, double *x,
                    double *scratch) {
-  WITH_FIXED_SIZE(m, mirror_sized, count, traces, (const Real *)y, (Real *)x, (Real *)scratch);
+  if (is_small(m))
+    WITH_SMALL_SIZE(m, small_mirror, count, traces, (const Real *)y, (Real *)x, (Real *)scratch);
+  else
+    for (int k = 0; k < count; k++)
+      WITH_LARGER_SIZE(m, mirror_by_products, traces[k], (const Real *)y + k * m * m,
+                       (Real *)x + k * m * m, (Real *)scratch);
 }

@@ -15,6 +15,12 @@ INLINE Real add_square(Real sum, Complex a) {
 
 INLINE Real square_of(Complex a) { return multiply_add(a.im, a.im, a.re * a.re); }
 
+/* a b̄ */
+INLINE Complex times_conjugate(Complex a, Complex b) {
+  return (Complex){multiply_add(a.im, b.im, a.re * b.re),
+                   multiply_subtract(a.re, b.im, a.im * b.re)};
+}
+
 /* sum + a b̄ */
 INLINE Complex add_product(Complex sum, Complex a, Complex b) {
   return (Complex){multiply_add(a.im, b.im, multiply_add(a.re, b.re, sum.re)),
@@ -210,10 +216,11 @@ INLINE void commuting_product_sized(int m, const Real *a, const Real *b, Real *o
   product((Product){SET_HERMITIAN, m, m, m, {full_a}, {full_b}, out});
 }
 
-/* out = A B for commuting A and B of any size; needs 4m². Inlining it would only bloat the code. */
+/* out = A B for commuting A and B that are not small; needs 4m². Inlining it would only bloat the
+ * code. */
 static __attribute__((noinline)) void commuting_product(int m, const Real *a, const Real *b,
                                                         Real *out, Real *scratch) {
-  WITH_FIXED_SIZE(m, commuting_product_sized, a, b, out, scratch);
+  WITH_LARGER_SIZE(m, commuting_product_sized, a, b, out, scratch);
 }
 
 INLINE void add_congruence(int n, int m, Operand h, const Complex *x, Real *w, Complex *hx) {

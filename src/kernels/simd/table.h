@@ -15,6 +15,7 @@ const Kernels KERNELS = {
     .normals = normals,
     .add_scaled = add_scaled,
     .blend = blend,
+    .sum = sum_entries,
     .add_noise = add_noise,
     .add_inner = add_inner,
     .linear_map = linear_map,

@@ -25,7 +25,8 @@ bool field_prefers_maps(const Network *network) {
 static ComplexMatrix channel_in(const Network *network, const double *channels, size_t lanes,
                                 int rx, int tx) {
   return (ComplexMatrix){network->links[rx].rx_antennas, network->links[tx].tx_antennas,
-                         !network->per_path, channels + channel_offset(network, rx, tx) * lanes};
+                         !network->per_path, channels + channel_offset(network, rx, tx) * lanes,
+                         .staircase = rx == tx && network->links[rx].turned};
 }
 
 static ComplexMatrix channel(const Batch *batch, int rx, int tx) {
@@ -66,9 +67,11 @@ bool field_build(Model *model, Error *error) {
   Network *network = model->data;
   if (network->per_path) return true;
   if (!ALLOCATE(&model->arena, network->channels, channels_length(network), error)) return false;
-  for (int rx = 0; rx < network->count; rx++)
+  for (int rx = 0; rx < network->count; rx++) {
     for (int tx = 0; tx < network->count; tx++)
       channel_draw(network, 0, rx, tx, 1, network->channels + channel_offset(network, rx, tx));
+    receiver_turn(network, rx);
+  }
   return !network->mapped || build_maps(model, network, error);
 }
 
@@ -152,13 +155,9 @@ static void gradients(Batch *batch, const double *point, bool with_signal, doubl
 }
 
 void field_evaluate(Batch *batch, const double *point, double *f, double *measurements) {
-  const size_t links = batch->model->block_count, lanes = batch->lanes;
+  const size_t links = batch->model->block_count;
   gradients(batch, point, true, f, measurements);
-  for (size_t lane = 0; measurements && lane < lanes; lane++) {
-    double sum = 0;
-    for (size_t k = 0; k < links; k++) sum += measurements[k * lanes + lane];
-    measurements[links * lanes + lane] = sum;
-  }
+  if (measurements) batch->kernels->sum(links, measurements, measurements + links * batch->lanes);
 }
 
 void field_gains(Batch *batch, const double *point, double *out) {

@@ -14,6 +14,7 @@ typedef struct {
   int tx_antennas, rx_antennas;
   size_t tx_before, rx_before; /* antennas of the earlier links */
   size_t image_offset;         /* of its interference */
+  bool turned;                 /* by receiver_turn */
   RealMap map; /* X → its interference and, set apart, its signal; if the network is `mapped` */
 } Link;
 
@@ -63,6 +64,11 @@ double channel_direct_gain(const Network *network, int link);
 
 /* Whether the array has only zeros beyond the links' antennas. */
 bool channels_fit_antennas(const Network *network);
+
+/* receiver.c */
+
+/* Makes a small link's shared direct channel a staircase, by a change of its receiver's basis. */
+void receiver_turn(Network *network, int rx);
 
 /* field.c */
 bool field_prefers_maps(const Network *network);
