@@ -10,8 +10,9 @@ endif()
 add_library(test_support STATIC support/support.c support/wide_kernels.c)
 target_link_libraries(test_support PUBLIC amsmd_core_objects amsmd_runner_objects PkgConfig::CHECK ${AMSMD_RUNNER_LIBRARIES})
 target_include_directories(test_support PUBLIC .)
-target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data" SANITIZED=$<BOOL:${AMSMD_SANITIZE}>)
 target_compile_options(test_support PUBLIC -Wno-psabi $<$<C_COMPILER_ID:Clang>:-Wno-gnu-zero-variadic-macro-arguments>)
+set_source_files_properties(support/wide_kernels.c PROPERTIES COMPILE_OPTIONS -O1) # -O3 takes a minute to build
 
 # Each LAYER/test_NAME.c is one Check suite.
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
@@ -56,3 +57,5 @@ foreach(script IN LISTS scripts)
     ENVIRONMENT "AMSMD_BUILD=${PROJECT_BINARY_DIR};AMSMD_SANITIZE=$<BOOL:${AMSMD_SANITIZE}>"
     SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
 endforeach()
+# The longest tests start first, so that none is left running alone at the end.
+set_tests_properties(e2e_slurm e2e_package methods_reference methods_invariants methods_properties PROPERTIES COST 60)

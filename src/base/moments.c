@@ -5,7 +5,7 @@
 
 __extension__ typedef unsigned __int128 Wide;
 
-enum { BIN = 32, MANTISSA = 53, LEAST_EXPONENT = -1074 };
+enum { BIN = MOMENTS_BIN, MANTISSA = 53, LEAST_EXPONENT = -1074 };
 
 _Static_assert(sizeof(Moments) == MOMENTS_WORDS * sizeof(int64_t), "stored as plain words");
 
@@ -24,8 +24,8 @@ static void raise_top(Moments *moments, int64_t top) {
 
 /* Adds 128 digits to bins that start `above` places higher; `sign` is 0, or −1 to subtract.
  * Two words, because shifting a 128-bit integer is slow. */
-static inline void deposit(int64_t *bins, int count, uint64_t high, uint64_t low, int64_t above,
-                           int64_t sign) {
+static void deposit(int64_t *bins, int count, uint64_t high, uint64_t low, int64_t above,
+                    int64_t sign) {
   for (; above >= 64; above -= 64) low = high, high = 0;
   low = low >> above | high << 1 << (63 - above), high >>= above;
   const int64_t pieces[] = {(int64_t)(high >> BIN), (uint32_t)high, (int64_t)(low >> BIN),
@@ -33,7 +33,7 @@ static inline void deposit(int64_t *bins, int count, uint64_t high, uint64_t low
   for (int k = 0; k < count; k++) bins[k] += (pieces[k] ^ sign) - sign;
 }
 
-static inline void add_term(Moments *moments, double x) {
+void moments_add(Moments *moments, double x) {
   uint64_t bits;
   memcpy(&bits, &x, sizeof bits);
   const uint64_t biased = bits << 1 >> MANTISSA;
@@ -47,10 +47,6 @@ static inline void add_term(Moments *moments, double x) {
           -(int64_t)(bits >> 63));
   deposit(moments->square, SQUARE_BINS, (uint64_t)(square >> 64), (uint64_t)square,
           BIN * (top + 1) - 2 * end, 0);
-}
-
-void moments_add(Moments *moments, size_t count, const double *x, size_t stride) {
-  for (size_t k = 0; k < count; k++) add_term(&moments[k], x[k * stride]);
 }
 
 void moments_merge(Moments *into, const Moments *from, size_t count) {

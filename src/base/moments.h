@@ -12,7 +12,12 @@
 /* 2³¹ terms of 32 bits fit in a bin. */
 #define MOMENTS_MAX_TERMS 2e9
 
-enum { SUM_BINS = 3, SQUARE_BINS = 4, MOMENTS_WORDS = 1 + SUM_BINS + SQUARE_BINS };
+enum {
+  MOMENTS_BIN = 32,
+  SUM_BINS = 3,
+  SQUARE_BINS = 4,
+  MOMENTS_WORDS = 1 + SUM_BINS + SQUARE_BINS
+};
 
 /* One cache line, stored in results files as it is. All zeros is the empty sum. */
 typedef struct {
@@ -21,8 +26,7 @@ typedef struct {
   int64_t square[SQUARE_BINS]; /* highest first: 97 bits or more of the largest x² */
 } Moments;
 
-/* Adds the finite number x[k · stride] to moments[k], for each k below count. */
-void moments_add(Moments *moments, size_t count, const double *x, size_t stride);
+void moments_add(Moments *moments, double x); /* x must be finite */
 void moments_merge(Moments *into, const Moments *from, size_t count);
 
 typedef struct {

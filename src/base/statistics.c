@@ -19,7 +19,7 @@ Comparison compare_paired(const double *a, const double *b, size_t count) {
   Moments moments = {0};
   for (size_t k = 0; k < count; k++) {
     const double difference = b[k] - a[k];
-    if (isfinite(difference)) moments_add(&moments, 1, &difference, 1), result.pairs++;
+    if (isfinite(difference)) moments_add(&moments, difference), result.pairs++;
   }
   const Estimate difference = result.difference = moments_estimate(&moments, result.pairs);
   if (result.pairs > 1)

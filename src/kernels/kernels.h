@@ -14,6 +14,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/moments.h"
+
 enum {
   MAX_LANES = 8,
   MAX_GROUP = 8, /* matrices in one call: their independent work hides each other's latency */
@@ -25,8 +27,8 @@ static inline bool is_small(int side) { return side <= SMALL_SIDE; }
 
 typedef struct {
   int rows, columns;
-  bool shared; /* one matrix for all lanes, stored once */
   const double *entries;
+  bool shared;    /* one matrix for all lanes, stored once */
   bool staircase; /* shared, and zero above each column's `first_step`, which saves work */
 } ComplexMatrix;
 
@@ -66,6 +68,9 @@ typedef struct {
 
   /* The sum of the entries. */
   void (*sum)(size_t length, const double *x, double *total);
+
+  /* Adds entry k of each of the first `used` lanes to sums[lane][k]. Lanes may share their sums. */
+  void (*add_moments)(size_t length, const double *x, int used, Moments *const *sums);
 
   /* y += (G + G†)/2, where G has entries of variance deviation², from m² standard normals. */
   void (*add_noise)(int m, const double *deviation, const double *normals, double *y);

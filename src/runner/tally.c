@@ -89,14 +89,12 @@ static void keep_solutions(Tally *tally, size_t index, int lane) {
                  simulation->batch.lanes, lane, real, real + length);
 }
 
-/* In pieces, so that lanes of one case find its sums still in the cache. */
 static void add_to_sums(Tally *tally, const Unit *unit) {
-  enum { PIECE = 128 };
-  const size_t lanes = tally->simulation.batch.lanes;
-  for (size_t slot = 0; slot < tally->slots; slot += PIECE)
-    for (int lane = 0; lane < unit->lanes.count; lane++)
-      moments_add(tally->sums + unit->cases[lane] * tally->slots + slot,
-                  MIN(PIECE, tally->slots - slot), tally->values + slot * lanes + lane, lanes);
+  Moments *sums[MAX_LANES];
+  for (int lane = 0; lane < unit->lanes.count; lane++)
+    sums[lane] = tally->sums + unit->cases[lane] * tally->slots;
+  tally->simulation.batch.kernels->add_moments(tally->slots, tally->values, unit->lanes.count,
+                                               sums);
 }
 
 static void keep_singles(Tally *tally, size_t index, int64_t path, int lane) {

@@ -1,9 +1,11 @@
+#include <string.h>
+
 #include "base/statistics.h"
 #include "support/support.h"
 
 static Estimate estimate_of(const double *terms, int count) {
   Moments moments = {0};
-  for (int k = 0; k < count; k++) moments_add(&moments, 1, &terms[k], 1);
+  for (int k = 0; k < count; k++) moments_add(&moments, terms[k]);
   return moments_estimate(&moments, count);
 }
 
@@ -15,11 +17,36 @@ START_TEST(bits_depend_on_neither_order_nor_grouping) {
   for (int k = 0; k < COUNT; k++)
     terms[k] = ldexp(random_normal(&random), (int)((2 * random_uniform(&random) - 1) * 50 * _i));
   for (int k = 0; k < COUNT; k++) {
-    moments_add(&forward, 1, &terms[k], 1);
-    moments_add(&groups[(int)(GROUPS * random_uniform(&random))], 1, &terms[COUNT - 1 - k], 1);
+    moments_add(&forward, terms[k]);
+    moments_add(&groups[(int)(GROUPS * random_uniform(&random))], terms[COUNT - 1 - k]);
   }
   for (int k = 0; k < GROUPS; k++) moments_merge(&merged, &groups[k], 1);
   ck_assert_mem_eq(&forward, &merged, sizeof forward);
+}
+END_TEST
+
+/* Terms of like size take the vector route, and the others fall back. Lanes 0 and 1 share sums. */
+START_TEST(kernels_add_the_same_bits) {
+  enum { SLOTS = 420, ROUNDS = 24 };
+  const Kernels *kernels = backend(_i);
+  const int lanes = kernels->lanes;
+  const size_t words = (size_t)MAX_LANES * SLOTS * MOMENTS_WORDS;
+  Moments *actual = (Moments *)numbers(words), *expected = (Moments *)numbers(words),
+          *sums[MAX_LANES];
+  Random random = {.seed = 6};
+  double *x = numbers(SLOTS * lanes);
+  for (int lane = 0; lane < MAX_LANES; lane++) sums[lane] = actual + MAX(lane - 1, 0) * SLOTS;
+  for (int round = 0; round < ROUNDS; round++) {
+    const int used = 1 + round % lanes;
+    for (int at = 0; at < SLOTS * lanes; at++) {
+      const int slot = at / lanes, lane = at % lanes, spread = slot % 7 * slot % 7 * 6;
+      x[at] =
+          ldexp(random_normal(&random), 5 * slot - 1080 - (int)(spread * random_uniform(&random)));
+      if (lane < used) moments_add(expected + (sums[lane] - actual) + slot, x[at]);
+    }
+    kernels->add_moments(SLOTS, x, used, sums);
+  }
+  ck_assert(memcmp(actual, expected, words * sizeof(int64_t)) == 0);
 }
 END_TEST
 
@@ -54,7 +81,7 @@ END_TEST
 START_TEST(holds_the_most_terms_allowed) {
   const double term = nextafter(0x1p14, 0); /* all ones, up to the top of a bin */
   Moments total = {0}, power = {0};
-  moments_add(&power, 1, &term, 1);
+  moments_add(&power, term);
   for (int64_t left = (int64_t)MOMENTS_MAX_TERMS; left; left /= 2) {
     if (left % 2) moments_merge(&total, &power, 1);
     if (left > 1) moments_merge(&power, &power, 1);
@@ -88,6 +115,7 @@ START_TEST(pairing_removes_what_paths_share) {
 END_TEST
 
 void add_tests(TCase *tests) {
+  FOR_EACH_BACKEND(tests, kernels_add_the_same_bits);
   tcase_add_loop_test(tests, bits_depend_on_neither_order_nor_grouping, 0, 20);
   tcase_add_loop_test(tests, matches_a_closed_form_at_any_scale_and_offset, 0, 53);
   tcase_add_test(tests, equal_terms_have_their_own_mean_and_no_error);

@@ -42,7 +42,7 @@ static double *run_kernels(const Kernels *kernels, Shape shape, const double *en
          *sums[COUNT];
   ComplexMatrix h[COUNT];
   for (int k = 0; k < COUNT; k++)
-    h[k] = (ComplexMatrix){n, m, shape.shared, entries + k * 2 * n * m * (shape.shared ? 1 : lanes),
+    h[k] = (ComplexMatrix){n, m, entries + k * 2 * n * m * (shape.shared ? 1 : lanes), shape.shared,
                            shape.staircase},
     sums[k] = w + k * n * n * lanes;
   kernels->mirror(m, 1, &(double){2}, y, x, scratch);
@@ -136,7 +136,7 @@ START_TEST(log_det_survives_many_strong_antennas) {
   double *a = numbers(N * N * lanes), *b = numbers(N * N * lanes), gradient[MAX_LANES],
          ratio[MAX_LANES];
   for (size_t k = 0; k < N * lanes; k++) b[k / lanes * (N + 1) * lanes + k % lanes] = 1e8;
-  kernels->log_det_gradients(&(ComplexMatrix){N, 1, true, numbers(2 * N)}, 1, a, b, gradient, ratio,
+  kernels->log_det_gradients(&(ComplexMatrix){N, 1, numbers(2 * N), true}, 1, a, b, gradient, ratio,
                              numbers(kernel_scratch_length(N) * lanes));
   ASSERT_NEAR(ratio[0], N * log1p(1e8), 1e-10);
 }

@@ -26,8 +26,9 @@ static void assert_feasible(Simulation *simulation, double trace_tolerance) {
 }
 
 START_TEST(feasible_after_a_million_steps) {
+  const int steps = SANITIZED ? 50000 : 1000000; /* the sanitizers see nothing new after that */
   Simulation *simulation = start_job("distances: [[1]]\nantennas: 3x2\npower: 1 dBm", backend(_i));
-  ASSERT_NEAR(*measure_at(simulation, 1000000, 0), 0, 0.01);
+  ASSERT_NEAR(*measure_at(simulation, steps, 0), 0, 10 / sqrt(steps));
   assert_feasible(simulation, 1e-12);
 }
 END_TEST

@@ -50,8 +50,7 @@ START_TEST(mean_gaps_with_noise) {
       simulation_begin(simulation, &lanes);
       for (size_t method = 0; method < COUNT_OF(methods); method++) {
         const double *gaps = measure_at(simulation, 1000, method);
-        for (int lane = 0; lane < lanes.count; lane++)
-          moments_add(&sums[method], 1, &gaps[lane], 1);
+        for (int lane = 0; lane < lanes.count; lane++) moments_add(&sums[method], gaps[lane]);
       }
     }
     for (size_t method = 0; method < COUNT_OF(methods); method++) {

@@ -29,7 +29,7 @@ def operations(antennas: str) -> float:
     """Floating-point operations of one path-step; docs/performance.md explains the count."""
     m, n = map(int, antennas.split("x"))
     channels = LINKS * min(m * m * n * n, 4 * m * m * n + 2 * m * n * n)
-    log_det = 2 * n**3 + 4 * m * n * (m + n)
+    log_det = 2 * n**3 + (2 if max(m, n) <= 4 else 4) * m * n * (m + n)
     spectral = (10 if m <= 4 else 26 + 8 / 3) * m**3
     return LINKS * 2 * (channels + log_det + spectral + 25 * m * m)
 

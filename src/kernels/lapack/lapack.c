@@ -9,6 +9,7 @@
 
 #define LANES 1
 #define PLAIN_ARITHMETIC
+#include "kernels/simd/binned.h"
 #include "kernels/simd/elementwise.h"
 #include "kernels/simd/normals.h"
 
@@ -216,6 +217,7 @@ const Kernels lapack_kernels = {
     .add_scaled = add_scaled,
     .blend = blend,
     .sum = sum_entries,
+    .add_moments = add_moments,
     .add_noise = add_noise,
     .add_inner = add_inner,
     .linear_map = linear_map,

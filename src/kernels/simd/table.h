@@ -1,4 +1,5 @@
 /* One vector back end. Define LANES, KERNELS and KERNELS_NAME, then include this file. */
+#include "kernels/simd/binned.h"
 #include "kernels/simd/elementwise.h"
 #include "kernels/simd/jacobi.h"
 #include "kernels/simd/least_eigenvalue.h"
@@ -16,6 +17,7 @@ const Kernels KERNELS = {
     .add_scaled = add_scaled,
     .blend = blend,
     .sum = sum_entries,
+    .add_moments = add_moments,
     .add_noise = add_noise,
     .add_inner = add_inner,
     .linear_map = linear_map,

@@ -25,7 +25,8 @@ bool field_prefers_maps(const Network *network) {
 static ComplexMatrix channel_in(const Network *network, const double *channels, size_t lanes,
                                 int rx, int tx) {
   return (ComplexMatrix){network->links[rx].rx_antennas, network->links[tx].tx_antennas,
-                         !network->per_path, channels + channel_offset(network, rx, tx) * lanes,
+                         channels + channel_offset(network, rx, tx) * lanes,
+                         .shared = !network->per_path,
                          .staircase = rx == tx && network->links[rx].turned};
 }
 
