@@ -4,9 +4,9 @@
 
 #include "base/text.h"
 
-/* Beyond this side a batch outgrows the cache, and LAPACK wins. It is one number for every width,
- * so that `auto` gives the same bits with AVX2 and with AVX-512. */
-enum { LARGEST_VECTOR_SIDE = 80, LARGEST_UNFUSED_SIDE = 24 };
+/* Beyond this side a batch outgrows the cache, and LAPACK catches up. It is one number for every
+ * width, so that `auto` gives the same bits with AVX2 and with AVX-512. */
+enum { LARGEST_VECTOR_SIDE = 112, LARGEST_UNFUSED_SIDE = 24 };
 
 extern const Kernels avx512_kernels, avx2_kernels, portable_kernels, lapack_kernels;
 
