@@ -59,14 +59,12 @@ INLINE void solve_entry(int n, int m, const Real *factors, Operand h, int first,
   g[c * n + r] = sum, weighted[c * n + r] = times_real(sum, -factors[n * n + r]);
 }
 
-INLINE void gradient_from_factors(int n, const ComplexMatrix *h, const Real *factors,
-                                  Real *gradient, Complex *scratch) {
-  const int m = h->columns;
+INLINE void gradient_from_factors(int n, int m, Operand h, const Real *factors, Real *gradient,
+                                  Complex *scratch) {
   Complex *g = scratch, *weighted = g + m * n;
   UNROLL
   for (int r = 0; r < n; r++)
-    for (int c = 0; c < m; c++)
-      solve_entry(n, m, factors, (Operand){h->entries, h->shared}, 0, r, c, g, weighted);
+    for (int c = 0; c < m; c++) solve_entry(n, m, factors, h, 0, r, c, g, weighted);
   product((Product){SET_HERMITIAN_TRANSPOSED, m, m, n, {weighted}, {g}, gradient});
 }
 
@@ -84,8 +82,12 @@ INLINE void log_dets_in_turns(int n, const ComplexMatrix *h, int count, const Re
       log_ratio[k] += log_of_ratio(pivot_product(n, first, total + k * length),
                                    pivot_product(n, first, part + k * length));
   }
-  for (int k = 0; k < count; k++)
-    gradient_from_factors(n, h + k, total + k * length, gradient + k * m * m, rest);
+  for (int k = 0; k < count; k++, total += length, gradient += m * m) {
+    if (h[k].shared && m == n && __builtin_constant_p(n)) /* every bound is then fixed */
+      gradient_from_factors(n, n, (Operand){h[k].entries, true}, total, gradient, rest);
+    else
+      gradient_from_factors(n, m, (Operand){h[k].entries, h[k].shared}, total, gradient, rest);
+  }
 }
 
 /* Returns det(I + A + B). */

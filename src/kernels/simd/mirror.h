@@ -46,11 +46,13 @@ INLINE void taylor_exponential(int m, Real h, Real *restrict work, Real *restric
   Real *a = work, *a2 = a + m * m, *a3 = a2 + m * m, *left = a3 + m * m, *right = left + m * m;
   Real *z = right + m * m, *scratch = z + m * m;
   commuting_product(m, a, a2, a3, scratch);
+#pragma GCC unroll 4
   for (int k = 0; k < m * m; k++) {
     a[k] *= h, a2[k] *= h * h, a3[k] *= h * h * h;
     left[k] = add_cubic(m, CUBIC_P, a + k, splat(0));
   }
   commuting_product(m, a3, left, z, scratch);
+#pragma GCC unroll 4
   for (int k = 0; k < m * m; k++) {
     const Real l = add_cubic(m, CUBIC_L, a + k, z[k]), r = add_cubic(m, CUBIC_R, a + k, z[k]);
     z[k] = add_cubic(m, CUBIC_S, a + k, TAYLOR_W * z[k]), left[k] = l, right[k] = r;

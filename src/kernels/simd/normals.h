@@ -6,7 +6,7 @@
 
 #include "kernels/simd/lanes.h"
 
-enum { PHILOX_ROUNDS = 10, PHILOX_WAYS = 3 };
+enum { PHILOX_ROUNDS = 10, PHILOX_WAYS = LANES == 8 ? 4 : 3 };
 
 /* Writes 128 random bits for each of `ways` successive pairs, whose rounds overlap in the CPU.
  * A 32-bit word sits in the low half of a lane; the high half may hold anything. */
@@ -77,6 +77,8 @@ static void normals(const Counters *counters, size_t pairs, double *out) {
     for (size_t way = 0; way < ways; way++, k++)
       z[2 * k] = uniform_of(bits[2 * way]), z[2 * k + 1] = (Real)bits[2 * way + 1];
   }
+#pragma GCC unroll 4
   for (size_t k = 0; k < pairs; k++) z[2 * k] = -2 * logarithm(z[2 * k]);
+#pragma GCC unroll 4
   for (size_t k = 0; k < pairs; k++) point_on_circle(root(z[2 * k]), (Bits)z[2 * k + 1], &z[2 * k]);
 }

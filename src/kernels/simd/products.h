@@ -232,7 +232,9 @@ INLINE void add_congruences_sized(int m, const ComplexMatrix *h, int count, cons
                                   double *const *w, Complex *scratch) {
   unpack(m, x, scratch);
   for (int k = 0; k < count; k++) {
-    if (h[k].shared)
+    if (h[k].shared && h[k].rows == m && __builtin_constant_p(m)) /* every bound is then fixed */
+      add_congruence(m, m, (Operand){h[k].entries, true}, scratch, (Real *)w[k], scratch + m * m);
+    else if (h[k].shared)
       add_congruence(h[k].rows, m, (Operand){h[k].entries, true}, scratch, (Real *)w[k],
                      scratch + m * m);
     else
