@@ -21,6 +21,9 @@ foreach(source IN LISTS suites)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND ${name})
+  if(AMSMD_SANITIZE AND name MATCHES "^methods_") # one source for all back ends, and slow there
+    target_compile_definitions(${name} PRIVATE MOST_BACKENDS=1)
+  endif()
 endforeach()
 
 # Programs and a library that the end-to-end tests run.

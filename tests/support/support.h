@@ -22,10 +22,14 @@ double *numbers(size_t count);
 /* The back ends that this CPU has; then, as the last, the emulated wide one. */
 int backend_count(void);
 const Kernels *backend(int index);
-#define FOR_EACH_BACKEND(tests, test) tcase_add_loop_test(tests, test, 0, backend_count())
-#define FOR_EACH_REAL_BACKEND(tests, test) tcase_add_loop_test(tests, test, 0, backend_count() - 1)
-#define FOR_EACH_VECTOR_BACKEND(tests, test) \
-  tcase_add_loop_test(tests, test, 0, backend_count() - 2)
+#ifndef MOST_BACKENDS
+#define MOST_BACKENDS 100
+#endif
+#define FOR_BACKENDS(tests, test, count) \
+  tcase_add_loop_test(tests, test, 0, MIN(count, MOST_BACKENDS))
+#define FOR_EACH_BACKEND(tests, test) FOR_BACKENDS(tests, test, backend_count())
+#define FOR_EACH_REAL_BACKEND(tests, test) FOR_BACKENDS(tests, test, backend_count() - 1)
+#define FOR_EACH_VECTOR_BACKEND(tests, test) FOR_BACKENDS(tests, test, backend_count() - 2)
 
 /* The same arithmetic at another width. LAPACK, the last real back end, has no twin. */
 const Kernels *twin_backend(const Kernels *kernels);
