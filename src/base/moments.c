@@ -33,14 +33,25 @@ static void deposit(int64_t *bins, int count, uint64_t high, uint64_t low, int64
   for (int k = 0; k < count; k++) bins[k] += (pieces[k] ^ sign) - sign;
 }
 
-void moments_add(Moments *moments, double x) {
+/* |x| = digits · 2^(end − 64 − 1074), so `end` is the place just above its first digit. */
+static int64_t end_of(uint64_t biased) { return (int64_t)(biased ? biased - 1 : 0) + MANTISSA; }
+
+static uint64_t bits_of(double x) {
   uint64_t bits;
   memcpy(&bits, &x, sizeof bits);
-  const uint64_t biased = bits << 1 >> MANTISSA;
-  const uint64_t digits = biased ? bits << 11 | 1ULL << 63 : bits << 12 >> 1;
-  /* |x| = digits · 2^(end − 64 − 1074), so `end` is the place just above its first digit. */
-  const int64_t end = (int64_t)(biased ? biased - 1 : 0) + MANTISSA;
+  return bits;
+}
+
+void moments_make_room(Moments *moments, double x) {
+  const int64_t end = end_of(bits_of(x) << 1 >> MANTISSA);
   if (2 * end > BIN * (moments->top + 1)) raise_top(moments, (2 * end - 1) / BIN);
+}
+
+void moments_add(Moments *moments, double x) {
+  const uint64_t bits = bits_of(x), biased = bits << 1 >> MANTISSA;
+  const uint64_t digits = biased ? bits << 11 | 1ULL << 63 : bits << 12 >> 1;
+  const int64_t end = end_of(biased);
+  moments_make_room(moments, x);
   const int64_t top = moments->top;
   const Wide square = (Wide)digits * digits;
   deposit(moments->sum, SUM_BINS, digits, 0, BIN * (sum_top(top) + 1) - end,

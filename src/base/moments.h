@@ -27,6 +27,10 @@ typedef struct {
 } Moments;
 
 void moments_add(Moments *moments, double x); /* x must be finite */
+
+/* The first half of moments_add: raises the top bin, if x reaches above it. */
+void moments_make_room(Moments *moments, double x);
+
 void moments_merge(Moments *into, const Moments *from, size_t count);
 
 typedef struct {

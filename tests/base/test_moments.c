@@ -25,7 +25,8 @@ START_TEST(bits_depend_on_neither_order_nor_grouping) {
 }
 END_TEST
 
-/* Terms of like size take the vector route, and the others fall back. Lanes 0 and 1 share sums. */
+/* Terms of like size take the vector route, and the others fall back. Lanes 0 and 1 share sums,
+ * and in every third round all do. */
 START_TEST(kernels_add_the_same_bits) {
   enum { SLOTS = 420, ROUNDS = 24 };
   const Kernels *kernels = backend(_i);
@@ -35,9 +36,10 @@ START_TEST(kernels_add_the_same_bits) {
           *sums[MAX_LANES];
   Random random = {.seed = 6};
   double *x = numbers(SLOTS * lanes);
-  for (int lane = 0; lane < MAX_LANES; lane++) sums[lane] = actual + MAX(lane - 1, 0) * SLOTS;
   for (int round = 0; round < ROUNDS; round++) {
-    const int used = 1 + round % lanes;
+    const int used = lanes - round % lanes;
+    for (int lane = 0; lane < MAX_LANES; lane++)
+      sums[lane] = actual + (round % 3 ? MAX(lane - 1, 0) * SLOTS : 0);
     for (int at = 0; at < SLOTS * lanes; at++) {
       const int slot = at / lanes, lane = at % lanes, spread = slot % 7 * slot % 7 * 6;
       x[at] =

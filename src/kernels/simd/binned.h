@@ -37,26 +37,51 @@ INLINE bool cut_terms(Bits x, Bits top, Real words[MOMENTS_WORDS]) {
   return true;
 }
 
-INLINE void add_lane_words(const Real *words, int lane, Moments *moments) {
+/* Adds the words of the lanes from `begin` to `end`. */
+INLINE void add_words(const Real *words, int begin, int end, Moments *moments) {
   UNROLL
-  for (int k = 0; k < MOMENTS_WORDS / LANES; k++)
-    ((Bits *)moments)[k] += (Bits)transposed_row(words + k * LANES, lane);
+  for (int k = 0; k < MOMENTS_WORDS / LANES; k++) {
+    UNROLL
+    for (int lane = begin; lane < end; lane++)
+      ((Bits *)moments)[k] += (Bits)transposed_row(words + k * LANES, lane);
+  }
+}
+
+/* Adds entry k, unless some lane is unusual. */
+INLINE bool add_usual(bool one_sum, Bits x, int used, Moments *const *sums, size_t k) {
+  Bits top = {0};
+  Real words[MOMENTS_WORDS];
+  UNROLL
+  for (int lane = 0; lane < LANES; lane++) top[lane] = (uint64_t)sums[one_sum ? 0 : lane][k].top;
+  if (!cut_terms(x, top, words)) return false;
+  if (one_sum) return add_words(words, 0, LANES, *sums + k), true;
+  UNROLL
+  for (int lane = 0; lane < LANES; lane++)
+    if (lane < used) add_words(words, lane, lane + 1, sums[lane] + k);
+  return true;
+}
+
+/* An empty sum has no bins yet, so the first batch needs the second try for every entry. */
+INLINE void add_entries(bool one_sum, size_t count, const double *x, int used,
+                        Moments *const *sums) {
+  for (size_t k = 0; k < count; k++, x += LANES) {
+    const Bits bits = (Bits) * (const Real *)x;
+    if (add_usual(one_sum, bits, used, sums, k)) continue;
+    for (int lane = 0; lane < used; lane++) moments_make_room(sums[lane] + k, x[lane]);
+    if (add_usual(one_sum, bits, used, sums, k)) continue;
+    for (int lane = 0; lane < used; lane++) moments_add(sums[lane] + k, x[lane]);
+  }
 }
 
 static void add_moments(size_t count, const double *x, int used, Moments *const *sums) {
-  const Moments *sum_of[LANES];
-  for (int lane = 0; lane < LANES; lane++) sum_of[lane] = sums[lane < used ? lane : used - 1];
-  for (size_t k = 0; k < count; k++, x += LANES) {
-    Bits top = {0};
-    Real words[MOMENTS_WORDS];
-    UNROLL
-    for (int lane = 0; lane < LANES; lane++) top[lane] = (uint64_t)sum_of[lane][k].top;
-    if (!cut_terms((Bits) * (const Real *)x, top, words)) {
-      for (int lane = 0; lane < used; lane++) moments_add(sums[lane] + k, x[lane]);
-      continue;
-    }
-    UNROLL
-    for (int lane = 0; lane < LANES; lane++)
-      if (lane < used) add_lane_words(words, lane, sums[lane] + k);
+  Moments *sum_of[LANES];
+  bool one_sum = used == LANES;
+  for (int lane = 0; lane < LANES; lane++) {
+    sum_of[lane] = sums[lane < used ? lane : used - 1];
+    one_sum &= sum_of[lane] == *sums;
   }
+  if (one_sum)
+    add_entries(true, count, x, LANES, sum_of);
+  else
+    add_entries(false, count, x, used, sum_of);
 }
