@@ -85,26 +85,38 @@ INLINE void evaluate_remainder(int m, Remainder r, Real h, const Real *restrict 
   }
 }
 
-/* One of Laguerre's steps towards the least root, from below, in the `open` lanes. Returns those
- * still open, and sets `slope` to the polynomial's steepness there. The error after a step is about
- * step³/ρ², where ρ = slope/curvature is the distance to the other roots. */
-INLINE Bits step_to_least_root(int m, const Remainder *rule, Bits open, Real *x, Real *slope) {
-  Real value = *x, first = splat(1), half_second = {0};
-  UNROLL
-  for (int k = m - 2; k >= 0; k--) {
-    half_second = k == m - 2 ? first : multiply_add(half_second, *x, first);
-    first = k == m - 2 ? value + value : multiply_add(first, *x, value);
-    value = multiply_add(value, *x, -rule->c[k]);
-  }
-  if (m % 2)
-    value = -value, half_second = -half_second;
-  else
-    first = -first;
-  const Real spread =
-      multiply_add((m - 1.0) * (m - 1.0) * first, first, -2.0 * m * (m - 1) * value * half_second);
-  const Real step = (double)m * value / (first + root(magnitude(spread)));
-  *x = choose(open, *x + step, *x), *slope = choose(open, first, *slope);
-  return open & ~above(1e-5 * first, magnitude(step * half_second));
+/* The first four Taylor coefficients of det(A − (x − s) I) in s. All are positive below the roots.
+ */
+typedef struct {
+  Real value, slope, second, third;
+} Expansion;
+
+INLINE Expansion expand_at(int m, const Remainder *rule, Real x) {
+  const Real *c = rule->c, square = x * x;
+  const Real rest = square - c[m - 2];
+  if (m == 3)
+    return (Expansion){multiply_subtract(rest, x, c[0]), multiply_add(splat(2), square, rest),
+                       -3 * x, splat(1)};
+  return (Expansion){multiply_add(rest, square, multiply_subtract(c[1], x, -c[0])),
+                     multiply_add(-2 * x, rest + square, c[1]),
+                     multiply_add(splat(5), square, rest), -4 * x};
+}
+
+/* One of Householder's fourth-order steps towards the least root, from below, in the `open` lanes.
+ * It is h₂/h₃, where hₖ sums all products of k of the numbers 1/(λ − x), so it never passes the
+ * root, and it needs no square root. The error after it is about step⁴/ρ³, where ρ = slope/second
+ * is the distance to the other roots.
+ *
+ * The slope only falls on the way, so a lane gives up as soon as it is unsafe, before rounding can
+ * throw it to another root. Returns the lanes still open. */
+INLINE Bits step_to_least_root(int m, const Remainder *rule, Real safe_slope, Bits open, Real *x,
+                               Real *slope) {
+  const Expansion p = expand_at(m, rule, *x);
+  const Real bend = p.value * p.second, h2 = multiply_add(p.slope, p.slope, -bend);
+  const Real h3 = multiply_add(p.slope, h2 - bend, p.value * p.value * p.third);
+  const Real step = p.value * h2 / h3;
+  *x = choose(open, *x + step, *x), *slope = choose(open, p.slope, *slope);
+  return open & above(p.slope, safe_slope) & above(magnitude(bend), 1e-4 * h2);
 }
 
 /* Sets the least eigenvalue of each matrix, and marks the lanes where it is `doubtful`: rounding
@@ -120,7 +132,7 @@ INLINE void least_roots(int m, int count, const Real *a, Real *least, Bits *doub
   }
   for (int k = 0; k < count; k++) {
     const Real square = 2 * rule[k].c[m - 2], norm = root(square);
-    const Bits in_range = above(square, splat(1e-60)) & above(splat(1e60), square);
+    const Bits in_range = above(square, splat(1e-50)) & above(splat(1e50), square);
     least[k] = norm * -sqrt(1 - 1.0 / m); /* a lower bound, and exact at 2 × 2 */
     safe_slope[k] =
         choose(in_range, m == 2 ? splat(-1) : 2e-3 * (m == 3 ? square : square * norm), splat(NAN));
@@ -131,7 +143,8 @@ INLINE void least_roots(int m, int count, const Real *a, Real *least, Bits *doub
     open = splat_bits(0);
     for (int k = 0; k < count; k++)
       if (any(doubtful[k]))
-        open |= doubtful[k] = step_to_least_root(m, &rule[k], doubtful[k], &least[k], &slope[k]);
+        open |= doubtful[k] =
+            step_to_least_root(m, &rule[k], safe_slope[k], doubtful[k], &least[k], &slope[k]);
   }
   for (int k = 0; k < count; k++)
     least[k] += mean[k], doubtful[k] |= ~above(slope[k], safe_slope[k]);
