@@ -13,9 +13,6 @@ endfunction()
 # Only these two files use more than the baseline instructions, and only after a check of the CPU.
 set_source_files_properties(kernels/simd/avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
 set_source_files_properties(kernels/simd/avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f;-mfma")
-if(CMAKE_C_COMPILER_ID STREQUAL GNU) # with 32 registers, scheduling early spares many copies
-  set_property(SOURCE kernels/simd/avx512.c APPEND PROPERTY COMPILE_OPTIONS -fschedule-insns -fsched-pressure)
-endif()
 
 amsmd_add_layers(amsmd_core_objects base kernels problems methods api)
 target_link_libraries(amsmd_core_objects PUBLIC amsmd_dep_LAPACKE amsmd_dep_OPENBLAS amsmd_dep_RANDOM123 m)

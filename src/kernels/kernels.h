@@ -1,7 +1,8 @@
 /* The table of kernels, which is all that back ends differ in.
  *
  * Every array holds one number for each lane, lanes innermost, and each lane is a sample path.
- * Lengths count entries, not doubles. No kernel lets one lane affect another.
+ * Lengths count entries, not doubles. No kernel lets one lane affect another. Where a kernel takes
+ * `count` Hermitian matrices, they lie end to end.
  *
  * A Hermitian m × m matrix is m² reals ("packed"): for r ≥ c, [r·m + c] is the real part of entry
  * (r, c), and for r > c, [c·m + r] is its imaginary part. Other matrices are row-major, each
@@ -21,9 +22,15 @@ enum {
   MAX_GROUP = 8, /* matrices in one call: their independent work hides each other's latency */
   LARGEST_GROUPED = 16, /* larger matrices come one at a time */
   SMALL_SIDE = 4,       /* up to here a matrix fits in registers, and has kernels of its own */
+  LARGEST_FACTORED = 8, /* see FactoredSum */
 };
 
 static inline bool is_small(int side) { return side <= SMALL_SIDE; }
+static inline int most_in_group(int side) { return side <= LARGEST_GROUPED ? MAX_GROUP : 1; }
+
+typedef struct {
+  double re, im;
+} Entry;
 
 typedef struct {
   int rows, columns;
@@ -44,6 +51,22 @@ typedef struct {
   const double *entries;
 } RealMap;
 
+/* Entry (r, c) of a square H = D L U P, from factor_square. */
+typedef struct {
+  Entry weight;  /* L(r, c), or above the diagonal the conjugate of U(r, c) */
+  double scale;  /* of the packed matrix d d†, where d is the diagonal of D */
+  double sign;   /* the packed P X P† has this times a number of X, */
+  size_t source; /* which would start at this byte if there were one lane */
+} FactorEntry;
+
+/* Shared square matrices, each with its own X. The side is SMALL_SIDE or more, since smaller ones
+ * are quicker as a RealMap, and at most the back end's `largest_factored`. */
+typedef struct {
+  int side, count;
+  bool triangular; /* every U is I, which saves work */
+  const FactorEntry *entries;
+} FactoredSum;
+
 /* Lane l draws pair k from Philox4x32-10 with the key `seed` and the counter
  * (first_pair[l] + k, step, path[l], stream). */
 typedef struct {
@@ -56,6 +79,7 @@ typedef struct {
   const char *name;
   const char *arithmetic; /* back ends with the same arithmetic give the same bits */
   int lanes;
+  int largest_factored; /* 0 without sum_congruences */
 
   /* 2 · pairs standard normals. */
   void (*normals)(const Counters *counters, size_t pairs, double *out);
@@ -73,10 +97,10 @@ typedef struct {
   void (*add_moments)(size_t length, const double *x, int used, Moments *const *sums);
 
   /* y += (G + G†)/2, where G has entries of variance deviation², from m² standard normals. */
-  void (*add_noise)(int m, const double *deviation, const double *normals, double *y);
+  void (*add_noise)(int m, int count, const double *deviation, const double *normals, double *y);
 
-  /* sum += tr(A B). */
-  void (*add_inner)(int m, const double *a, const double *b, double *sum);
+  /* sum += Σ tr(A B). */
+  void (*add_inner)(int m, int count, const double *a, const double *b, double *sum);
 
   /* y = M x without the columns that are set apart, and y_apart (if not NULL) with only those. */
   void (*linear_map)(const RealMap *map, const double *x, double *y, double *y_apart);
@@ -85,12 +109,15 @@ typedef struct {
   void (*add_congruences)(const ComplexMatrix *h, int count, const double *x, double *const *w,
                           double *scratch);
 
+  /* W = Σ H X H†. */
+  void (*sum_congruences)(const FactoredSum *h, const double *x, double *w, double *scratch);
+
   /* gradient = −H† (I + A + B)⁻¹ H, and log_ratio = log det(I + A + B) − log det(I + A), for
-   * `count` matrices H of one kind; the others lie end to end. B and log_ratio may be NULL. */
+   * matrices H of one kind. B and log_ratio may be NULL. */
   void (*log_det_gradients)(const ComplexMatrix *h, int count, const double *a, const double *b,
                             double *gradient, double *log_ratio, double *scratch);
 
-  /* X = trace · exp(Y) / tr exp(Y), for `count` matrices that lie end to end. */
+  /* X = trace · exp(Y) / tr exp(Y). */
   void (*mirror)(int m, int count, const double *traces, const double *y, double *x,
                  double *scratch);
 
@@ -108,10 +135,6 @@ static inline size_t kernel_scratch_length(int side) {
   const size_t grouped = side < LARGEST_GROUPED ? side : LARGEST_GROUPED, n = side;
   return 11 * n * n + 160 * n + 2 * (grouped + 1) * grouped * MAX_GROUP + 1024;
 }
-
-typedef struct {
-  double re, im;
-} Entry;
 
 /* Entry (r, c) of one lane of a packed matrix; `packed` points at that lane's first number. */
 static inline Entry packed_entry(const double *packed, size_t lanes, size_t m, size_t r, size_t c) {

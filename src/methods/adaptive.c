@@ -30,8 +30,8 @@ static const double *weigh_evidence(Trajectory *trajectory, const Batch *batch,
     const int m = batch->model->blocks[k].size;
     const size_t at = block_at(batch, k);
     double drift[MAX_LANES] = {0}, *squares = sums_of_squares(trajectory, batch, k);
-    batch->kernels->add_inner(m, trajectory->sample + at, trajectory->sample + at, squares);
-    batch->kernels->add_inner(m, total + at, total + at, drift);
+    batch->kernels->add_inner(m, 1, trajectory->sample + at, trajectory->sample + at, squares);
+    batch->kernels->add_inner(m, 1, total + at, total + at, drift);
     directions += m * m - 1;
     for (int lane = 0; lane < batch->lanes; lane++)
       pooled[lane] += (m * m - 1) * (squares[lane] > 0 ? drift[lane] / squares[lane] : 1);

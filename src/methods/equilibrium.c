@@ -29,7 +29,7 @@ static double distance(const Search *search, const double *a, const double *b) {
   blocks_add(batch, -1, b, search->difference);
   for (int k = 0; k < batch->model->block_count; k++) {
     const double *block = search->difference + block_at(batch, k);
-    batch->kernels->add_inner(batch->model->blocks[k].size, block, block, square);
+    batch->kernels->add_inner(batch->model->blocks[k].size, 1, block, block, square);
   }
   return sqrt(square[0]);
 }

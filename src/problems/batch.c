@@ -102,9 +102,10 @@ void batch_add_noise(Batch *batch, Draw draw, double *out) {
   double *normals = batch->normals[draw.sample];
   if (batch->normals_iteration[draw.sample] != draw.iteration) draw_normals(batch, draw, normals);
   batch->normals_iteration[draw.sample] = draw.iteration;
-  for (int k = 0; k < batch->model->block_count; k++)
-    batch->kernels->add_noise(batch->model->blocks[k].size, batch->deviation,
-                              normals + block_at(batch, k), out + block_at(batch, k));
+  for (const BlockGroup *group = batch->model->groups; group->count; group++) {
+    const size_t at = group->offset * batch->lanes;
+    batch->kernels->add_noise(group->size, group->count, batch->deviation, normals + at, out + at);
+  }
 }
 
 /* The slack is no part of the user's X, so λX has no entry there. */

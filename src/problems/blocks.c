@@ -45,31 +45,15 @@ void blocks_remove_trace(const Batch *batch, double *x) {
   }
 }
 
-/* Blocks of one size in a row, which a kernel takes in one call. */
-typedef struct {
-  int first, count, size;
-  double traces[MAX_GROUP];
-} Group;
-
-/* Advances a zeroed Group through the model. */
-static bool next_group(Batch *batch, Group *group) {
-  const Model *model = batch->model;
-  group->first += group->count;
-  if (group->first == model->block_count) return false;
-  const Block *blocks = model->blocks + group->first;
-  const int most =
-      MIN(blocks->size <= LARGEST_GROUPED ? MAX_GROUP : 1, model->block_count - group->first);
-  group->size = blocks->size;
-  for (group->count = 0; group->count < most && blocks[group->count].size == group->size;
-       group->count++)
-    group->traces[group->count] = blocks[group->count].trace;
-  return batch_proceed(batch, 4 * group->count * kernel_work(group->size));
+static bool proceed_to(Batch *batch, const BlockGroup *group) {
+  return group->count && batch_proceed(batch, 4 * group->count * kernel_work(group->size));
 }
 
 void blocks_mirror(Batch *batch, const double *y, double *x) {
-  for (Group group = {0}; next_group(batch, &group);) {
-    const size_t at = block_at(batch, group.first);
-    batch->kernels->mirror(group.size, group.count, group.traces, y + at, x + at, batch->scratch);
+  for (const BlockGroup *group = batch->model->groups; proceed_to(batch, group); group++) {
+    const size_t at = group->offset * batch->lanes;
+    batch->kernels->mirror(group->size, group->count, group->traces, y + at, x + at,
+                           batch->scratch);
   }
 }
 
@@ -77,13 +61,12 @@ void blocks_gap(Batch *batch, const double *x, const double *f, double *gap) {
   const Kernels *kernels = batch->kernels;
   double least[MAX_GROUP * MAX_LANES], best_reply[MAX_LANES];
   memset(gap, 0, batch->lanes * sizeof *gap);
-  for (Group group = {0}; next_group(batch, &group);) {
-    kernels->least_eigenvalues(group.size, group.count, f + block_at(batch, group.first), least,
-                               batch->scratch);
-    kernels->linear_map(&(RealMap){1, group.count, .entries = group.traces}, least, best_reply,
+  for (const BlockGroup *group = batch->model->groups; proceed_to(batch, group); group++) {
+    const size_t at = group->offset * batch->lanes;
+    kernels->least_eigenvalues(group->size, group->count, f + at, least, batch->scratch);
+    kernels->linear_map(&(RealMap){1, group->count, .entries = group->traces}, least, best_reply,
                         NULL);
-    for (int k = group.first; k < group.first + group.count; k++)
-      kernels->add_inner(group.size, f + block_at(batch, k), x + block_at(batch, k), gap);
+    kernels->add_inner(group->size, group->count, f + at, x + at, gap);
     for (int lane = 0; lane < batch->lanes; lane++) gap[lane] -= best_reply[lane];
   }
 }

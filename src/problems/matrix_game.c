@@ -83,7 +83,7 @@ static bool draw_game(Model *model, Game *game, Error *error) {
     const Counters counters = {.seed = setting(model->settings, "channel_seed")->count,
                                .stream = STREAM_GAME};
     scalar_kernels.normals(&counters, (length + 1) / 2, work);
-    scalar_kernels.add_noise(side, &(double){1}, work, game->u);
+    scalar_kernels.add_noise(side, 1, &(double){1}, work, game->u);
     for (size_t k = 0; k < length; k++) work[k] = -game->u[k];
     scalar_kernels.least_eigenvalues(side, 1, game->u, &least, scratch);
     scalar_kernels.least_eigenvalues(side, 1, work, &least_negated, scratch);
@@ -164,7 +164,7 @@ static void evaluate(Batch *batch, const double *point, double *f, double *measu
   blocks_copy(batch, point + batch->model->dimension * batch->lanes, f);
   if (!measurements) return;
   memset(measurements, 0, batch->lanes * sizeof *measurements);
-  batch->kernels->add_inner(batch->model->blocks[0].size, f, point, measurements);
+  batch->kernels->add_inner(batch->model->blocks[0].size, 1, f, point, measurements);
 }
 
 static bool describe(const Model *model, CaseSlot slot, Error *error) {

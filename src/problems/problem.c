@@ -12,6 +12,22 @@ bool problem_measure(const Problem *problem, size_t index, Measure *measure) {
   return index < problem->measure_count;
 }
 
+static bool group_blocks(Model *model, Error *error) {
+  double *traces;
+  if (!ALLOCATE(&model->arena, traces, model->block_count, error) ||
+      !ALLOCATE(&model->arena, model->groups, model->block_count + 1, error))
+    return false;
+  BlockGroup *group = model->groups;
+  for (int k = 0; k < model->block_count; k++) {
+    const Block *block = &model->blocks[k];
+    if (k > 0 && (block->size != group->size || group->count == most_in_group(block->size)))
+      group++;
+    if (group->count++ == 0) *group = (BlockGroup){block->size, 1, block->offset, traces + k};
+    traces[k] = block->trace;
+  }
+  return true;
+}
+
 bool model_plan(Model *model, const Problem *problem, const Settings *settings, Error *error) {
   *model = (Model){.problem = problem, .settings = settings};
   if (!problem->plan(model, error)) return false;
@@ -22,7 +38,7 @@ bool model_plan(Model *model, const Problem *problem, const Settings *settings, 
     model->largest_block = MAX(model->largest_block, block->size);
   }
   model->widest = MAX(model->widest, model->largest_block);
-  return true;
+  return group_blocks(model, error);
 }
 
 bool model_build(Model *model, Error *error) {

@@ -73,6 +73,13 @@ typedef struct {
   size_t offset; /* in a point */
 } Block;
 
+/* Blocks of one size in a row, which a kernel takes in one call. */
+typedef struct {
+  int size, count;
+  size_t offset;
+  const double *traces;
+} BlockGroup;
+
 struct Model {
   const Problem *problem;
   const Settings *settings;
@@ -92,6 +99,7 @@ struct Model {
   /* Derived from those. */
   size_t dimension; /* the length of X */
   int largest_block;
+  BlockGroup *groups; /* ending with an empty one */
 };
 
 bool model_plan(Model *model, const Problem *problem, const Settings *settings, Error *error);

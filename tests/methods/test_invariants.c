@@ -46,6 +46,7 @@ static const char *const jobs[] = {
     "antennas: 4x4\n" ALL_METHODS,
     "distances: [[1, 2, 1], [2, 1, 1], [1, 1, 1]]\nantennas: {links: [3x5, 9x2, 6x6]}\nfading: "
     "per-path\n" ALL_METHODS,
+    "distances: [[1, 2], [2, 1]]\nantennas: 7x7\nmethods: am-smd",
     "problem: matrix-game\ndimensions: 2x5\nmethods: [am-smd, adaptive, projected]",
 };
 

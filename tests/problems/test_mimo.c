@@ -1,7 +1,9 @@
 #include "support/support.h"
 
-/* The first goes through the real maps, and the others through complex products. */
+/* The first goes through triangular factors, the next through real maps, and the others through
+ * complex products. */
 static const char *const networks[] = {
+    "distances: [[1, 2], [1.5, 1]]\nantennas: 4x4\nmethods: m-smd",
     "antennas: 3x2\nmethods: m-smd",
     ("distances: [[1, 2, 1], [1.5, 1, 3], [2, 1, 0.5]]\nantennas: {links: [2x4, 9x3, 1x7]}\n"
      "power: {links: [1, 2, 3]}\nfading: per-path\nmethods: m-smd"),
@@ -37,16 +39,31 @@ START_TEST(f_is_minus_the_gradient_of_each_links_throughput) {
 }
 END_TEST
 
-/* Per-path fading gives path 0 the same channels, but never turns a receiver. */
+/* Per-path fading gives path 0 the same channels, but never turns a receiver or factors them. */
+static void assert_same_as_per_path(const char *job, int steps, double tolerance,
+                                    const Kernels *kernels) {
+  Simulation *shared = start_job(job, kernels);
+  Simulation *plain = start_job(phrase("%sfading: per-path", job).text, kernels);
+  const double *actual = measure_at(shared, steps, 0), *expected = measure_at(plain, steps, 0);
+  for (size_t k = 0; k < shared->measurement_count; k++)
+    ASSERT_NEAR(actual[k * kernels->lanes], expected[k * kernels->lanes], tolerance);
+}
+
 START_TEST(turning_receivers_changes_no_measurement) {
   for (int shape = 0; shape < SMALL_SIDE * SMALL_SIDE; shape++) {
     const Phrase job = phrase("distances: [[1, 2], [1.5, 1]]\nantennas: {links: [%dx%d, 5x2]}\n",
                               1 + shape / SMALL_SIDE, 1 + shape % SMALL_SIDE);
-    Simulation *turned = start_job(job.text, backend(_i));
-    Simulation *plain = start_job(phrase("%sfading: per-path", job.text).text, backend(_i));
-    const double *actual = measure_at(turned, 10, 0), *expected = measure_at(plain, 10, 0);
-    for (size_t k = 0; k < turned->measurement_count; k++)
-      ASSERT_NEAR(actual[k * turned->batch.lanes], expected[k * turned->batch.lanes], 1e-13);
+    assert_same_as_per_path(job.text, 10, 1e-13, backend(_i));
+  }
+}
+END_TEST
+
+/* One step makes X general. The sum throughput reaches 108, so the tolerance is 1e-14 of it. */
+START_TEST(factoring_channels_changes_no_measurement) {
+  for (int n = SMALL_SIDE; n <= LARGEST_FACTORED; n++) {
+    const Phrase job = phrase("methods: m-smd\nnetwork: hexagonal\ncells: %d\nantennas: %dx%d\n",
+                              n == 5 ? 1 : 7, n, n);
+    assert_same_as_per_path(job.text, 1, 1e-12, backend(_i));
   }
 }
 END_TEST
@@ -102,6 +119,7 @@ END_TEST
 void add_tests(TCase *tests) {
   FOR_EACH_BACKEND(tests, f_is_minus_the_gradient_of_each_links_throughput);
   FOR_EACH_BACKEND(tests, turning_receivers_changes_no_measurement);
+  FOR_EACH_BACKEND(tests, factoring_channels_changes_no_measurement);
   FOR_EACH_BACKEND(tests, the_gap_is_the_supremum_by_brute_force);
   FOR_EACH_BACKEND(tests, noise_has_variance_half_sigma_in_every_entry);
 }

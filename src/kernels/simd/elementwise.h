@@ -14,7 +14,8 @@ static void blend(size_t length, double share, const double *x, double *y) {
   const Real *from = (const Real *)x;
   Real *to = (Real *)y;
 #pragma GCC unroll 4
-  for (size_t k = 0; k < length; k++) to[k] = multiply_add(splat(share), from[k] - to[k], to[k]);
+  for (size_t k = 0; k < length; k++)
+    to[k] = multiply_subtract(splat(share), to[k] - from[k], to[k]);
 }
 
 static void sum_entries(size_t length, const double *x, double *total) {
@@ -26,18 +27,22 @@ static void sum_entries(size_t length, const double *x, double *total) {
 }
 
 /* The diagonal has variance σ/2, and each part of every other entry σ/4. */
-INLINE void add_noise_sized(int m, Real deviation, const Real *normals, Real *y) {
+INLINE void add_noise_sized(int m, int count, Real deviation, const Real *normals, Real *y) {
   const Real diagonal = deviation * M_SQRT1_2, elsewhere = deviation * 0.5;
-  UNROLL
-  for (int r = 0; r < m; r++) {
+  for (; count; count--, normals += m * m, y += m * m) {
     UNROLL
-    for (int c = 0; c < m; c++)
-      y[r * m + c] = multiply_add(r == c ? diagonal : elsewhere, normals[r * m + c], y[r * m + c]);
+    for (int r = 0; r < m; r++) {
+      UNROLL
+      for (int c = 0; c < m; c++)
+        y[r * m + c] =
+            multiply_add(r == c ? diagonal : elsewhere, normals[r * m + c], y[r * m + c]);
+    }
   }
 }
 
-static void add_noise(int m, const double *deviation, const double *normals, double *y) {
-  WITH_FIXED_SIZE(m, add_noise_sized, *(const Real *)deviation, (const Real *)normals, (Real *)y);
+static void add_noise(int m, int count, const double *deviation, const double *normals, double *y) {
+  WITH_FIXED_SIZE(m, add_noise_sized, count, *(const Real *)deviation, (const Real *)normals,
+                  (Real *)y);
 }
 
 /* tr(A B): each entry off the diagonal stands for two. */
@@ -55,12 +60,12 @@ INLINE Real inner(int m, const Real *a, const Real *b) {
   return multiply_add(splat(2), re + im, diagonal);
 }
 
-INLINE void add_inner_sized(int m, const Real *a, const Real *b, Real *sum) {
-  *sum += inner(m, a, b);
+INLINE void add_inner_sized(int m, int count, const Real *a, const Real *b, Real *restrict sum) {
+  for (; count; count--, a += m * m, b += m * m) *sum += inner(m, a, b);
 }
 
-static void add_inner(int m, const double *a, const double *b, double *sum) {
-  WITH_FIXED_SIZE(m, add_inner_sized, (const Real *)a, (const Real *)b, (Real *)sum);
+static void add_inner(int m, int count, const double *a, const double *b, double *sum) {
+  WITH_FIXED_SIZE(m, add_inner_sized, count, (const Real *)a, (const Real *)b, (Real *)sum);
 }
 
 INLINE Real trace_of(int m, const Real *a) {

@@ -69,7 +69,9 @@ INLINE Real splat(double a) { return a - (Real){0}; } /* unlike + 0, this is exa
 INLINE Bits splat_bits(uint64_t a) { return a + (Bits){0}; }
 INLINE Bits above(Real a, Real b) { return (Bits)(a > b); }
 INLINE Real choose(Bits mask, Real yes, Real no) {
-#if LANES == 4 && defined(__AVX2__)
+#if LANES == 8 && defined(__AVX512F__)
+  return _mm512_mask_blend_pd(_mm512_test_epi64_mask((__m512i)mask, (__m512i)mask), no, yes);
+#elif LANES == 4 && defined(__AVX2__)
   return _mm256_blendv_pd(no, yes, (__m256d)mask);
 #else
   return (Real)((mask & (Bits)yes) | (~mask & (Bits)no));
@@ -79,12 +81,15 @@ INLINE Real magnitude(Real a) { return (Real)((Bits)a & ~SIGN_BIT); }
 INLINE Real larger(Real a, Real b) { return choose(above(a, b), a, b); }
 
 /* Sizes up to LARGEST_UNROLLED get compile-time bounds and straight-line code. WITH_SMALL_SIZE is
- * for a size known to be small, WITH_LARGER_SIZE for the rest, and WITH_FIXED_SIZE for any.
+ * for a size known to be small, WITH_LARGER_SIZE for the rest, WITH_MIDDLE_SIZE for those of the
+ * rest that are unrolled, and WITH_FIXED_SIZE for any.
  * Sanitized builds keep the same arithmetic in loops, which compile many times faster. */
-enum { LARGEST_UNROLLED = FUSED ? 8 : SMALL_SIDE };
+enum { LARGEST_UNROLLED = FUSED ? LARGEST_FACTORED : SMALL_SIDE };
+#define KEEP_LOOP _Pragma("GCC unroll 1")
 #if LANES == 1 || defined(AMSMD_NO_UNROLLING)
 #define UNROLL
 #define WITH_SMALL_SIZE(size, function, ...) function(size, __VA_ARGS__)
+#define WITH_MIDDLE_SIZE WITH_SMALL_SIZE
 #define WITH_LARGER_SIZE WITH_SMALL_SIZE
 #else
 #ifdef __clang__
@@ -97,11 +102,13 @@ enum { LARGEST_UNROLLED = FUSED ? 8 : SMALL_SIDE };
   ((size) == 1 ? function(1, __VA_ARGS__) :   \
    (size) == 2 ? function(2, __VA_ARGS__) :   \
    (size) == 3 ? function(3, __VA_ARGS__) : function(4, __VA_ARGS__))
-#define WITH_LARGER_SIZE(size, function, ...)          \
-  ((size) == 5 && FUSED ? function(5, __VA_ARGS__) :   \
-   (size) == 6 && FUSED ? function(6, __VA_ARGS__) :   \
-   (size) == 7 && FUSED ? function(7, __VA_ARGS__) :   \
-   (size) == 8 && FUSED ? function(8, __VA_ARGS__) : function(size, __VA_ARGS__))
+#define WITH_MIDDLE_SIZE(size, function, ...) \
+  ((size) == 5 ? function(5, __VA_ARGS__) :   \
+   (size) == 6 ? function(6, __VA_ARGS__) :   \
+   (size) == 7 ? function(7, __VA_ARGS__) : function(8, __VA_ARGS__))
+#define WITH_LARGER_SIZE(size, function, ...)                                        \
+  (FUSED && (size) <= LARGEST_UNROLLED ? WITH_MIDDLE_SIZE(size, function, __VA_ARGS__) \
+                                       : function(size, __VA_ARGS__))
 /* clang-format on */
 #endif
 #define WITH_FIXED_SIZE(size, ...) \

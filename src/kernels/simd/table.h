@@ -8,11 +8,13 @@
 #include "kernels/simd/mirror.h"
 #include "kernels/simd/normals.h"
 #include "kernels/simd/products.h"
+#include "kernels/simd/triangular.h"
 
 const Kernels KERNELS = {
     .name = KERNELS_NAME,
     .arithmetic = FUSED ? "fused" : "plain",
     .lanes = LANES,
+    .largest_factored = LARGEST_UNROLLED,
     .normals = normals,
     .add_scaled = add_scaled,
     .blend = blend,
@@ -22,6 +24,7 @@ const Kernels KERNELS = {
     .add_inner = add_inner,
     .linear_map = linear_map,
     .add_congruences = add_congruences,
+    .sum_congruences = sum_congruences,
     .log_det_gradients = log_det_gradients,
     .mirror = mirror,
     .least_eigenvalues = least_eigenvalues,

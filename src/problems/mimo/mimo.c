@@ -130,14 +130,11 @@ static bool plan(Model *model, Error *error) {
                        .per_path = setting_is(settings, "fading", "per-path")};
   model->data = network;
   if (!geometry_plan(model, network, error) || !plan_links(model, network, error)) return false;
-  network->mapped = field_prefers_maps(network);
   model->image_length = 2 * network->signal_offset;
   model->widest = network->most_rx;
   model->state_length = network->per_path ? channels_length(network) : 0;
   model->bytes = network->per_path ? 0 : sizeof(double) * (double)channels_length(network);
-  if (network->mapped)
-    model->bytes += sizeof(double) * (double)network->signal_offset * (double)network->tx_total *
-                    network->most_tx;
+  model->bytes += lift_plan(network);
   model->stored_bytes =
       2.0 * sizeof(double) * network->count * network->count * network->most_rx * network->most_tx;
   model->title = arena_printf(&model->arena, error, "%s", title(network).text);
@@ -157,7 +154,7 @@ const Problem mimo_problem = {
     .evaluate = field_evaluate,
     .build = field_build,
     .begin = field_begin,
-    .lift = field_lift,
+    .lift = lift_point,
     .gains = field_gains,
     .describe = network_describe,
 };

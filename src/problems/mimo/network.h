@@ -16,6 +16,7 @@ typedef struct {
   size_t image_offset;         /* of its interference */
   bool turned;                 /* by receiver_turn */
   RealMap map; /* X → its interference and, set apart, its signal; if the network is `mapped` */
+  FactoredSum interference, signal; /* if the network is `factored` */
 } Link;
 
 typedef struct {
@@ -36,9 +37,9 @@ typedef struct {
   double path_loss, noise;
   uint64_t seed;
 
-  bool per_path;    /* each lane has its own channels, in batch->state */
-  double *channels; /* otherwise all share these */
-  bool mapped;      /* X → image is applied as real matrices, not as H X H† */
+  bool per_path;         /* each lane has its own channels, in batch->state */
+  double *channels;      /* otherwise all share these */
+  bool mapped, factored; /* which routes from X to its image are built, besides H X H† */
 } Network;
 
 /* Where H starts among all the channels, in entries. A transmitter's lie together. */
@@ -46,6 +47,31 @@ static inline size_t channel_offset(const Network *network, int rx, int tx) {
   const Link *sender = &network->links[tx];
   return 2 * (sender->tx_before * network->rx_total +
               sender->tx_antennas * network->links[rx].rx_before);
+}
+
+static inline ComplexMatrix channel_in(const Network *network, const double *channels, size_t lanes,
+                                       int rx, int tx) {
+  return (ComplexMatrix){network->links[rx].rx_antennas, network->links[tx].tx_antennas,
+                         channels + channel_offset(network, rx, tx) * lanes,
+                         .shared = !network->per_path,
+                         .staircase = rx == tx && network->links[rx].turned};
+}
+
+static inline ComplexMatrix channel_of(const Batch *batch, int rx, int tx) {
+  const Network *network = batch->model->data;
+  return network->per_path ? channel_in(network, batch->state, batch->lanes, rx, tx)
+                           : channel_in(network, network->channels, 1, rx, tx);
+}
+
+/* Where they start in a point, in doubles. */
+static inline size_t interference_at(const Batch *batch, int link) {
+  const Network *network = batch->model->data;
+  return (batch->model->dimension + network->links[link].image_offset) * batch->lanes;
+}
+
+static inline size_t signal_at(const Batch *batch, int link) {
+  const Network *network = batch->model->data;
+  return interference_at(batch, link) + network->signal_offset * batch->lanes;
 }
 
 /* geometry.c */
@@ -67,14 +93,20 @@ bool channels_fit_antennas(const Network *network);
 
 /* receiver.c */
 
-/* Makes a small link's shared direct channel a staircase, by a change of its receiver's basis. */
+/* Makes a shared direct channel a staircase, where that saves work, by a change of its receiver's
+ * basis. */
 void receiver_turn(Network *network, int rx);
 
+/* lift.c */
+
+/* Chooses the routes, and returns the bytes that lift_build will allocate. */
+double lift_plan(Network *network);
+bool lift_build(Model *model, Error *error);
+void lift_point(Batch *batch, double *point);
+
 /* field.c */
-bool field_prefers_maps(const Network *network);
 bool field_build(Model *model, Error *error);
 void field_begin(Batch *batch);
-void field_lift(Batch *batch, double *point);
 void field_evaluate(Batch *batch, const double *point, double *f, double *measurements);
 void field_gains(Batch *batch, const double *point, double *out);
 
