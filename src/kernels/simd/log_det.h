@@ -68,39 +68,11 @@ INLINE void gradient_from_factors(int n, int m, Operand h, const Real *factors, 
   product((Product){SET_HERMITIAN_TRANSPOSED, m, m, n, {weighted}, {g}, gradient});
 }
 
-INLINE void log_dets_in_turns(int n, const ComplexMatrix *h, int count, const Real *a,
-                              const Real *b, Real *gradient, Real *log_ratio, Real *scratch) {
-  const int length = factors_length(n), m = h->columns;
-  Real *total = scratch, *part = total + count * length;
-  Complex *rest = (Complex *)(part + count * length);
-  if (b) factor_all(n, count, a, b, total, rest);
-  if (log_ratio || !b) factor_all(n, count, a, NULL, part, rest);
-  if (!b) total = part;
-  for (int k = 0; log_ratio && k < count; k++) {
-    log_ratio[k] = splat(0);
-    for (int first = 0; first < n; first += 8)
-      log_ratio[k] += log_of_ratio(pivot_product(n, first, total + k * length),
-                                   pivot_product(n, first, part + k * length));
-  }
-  for (int k = 0; k < count; k++, total += length, gradient += m * m) {
-    if (h[k].shared && m == n && __builtin_constant_p(n)) /* every bound is then fixed */
-      gradient_from_factors(n, n, (Operand){h[k].entries, true}, total, gradient, rest);
-    else
-      gradient_from_factors(n, m, (Operand){h[k].entries, h[k].shared}, total, gradient, rest);
-  }
-}
-
-/* Returns det(I + A + B). */
-INLINE Real small_factors(int n, const Real *a, const Real *b, Real *factors) {
-  Complex row[SMALL_SIDE];
-  UNROLL
-  for (int r = 0; r < n; r++) factor_row(n, r, a, b, factors, row);
-  return pivot_product(n, 0, factors);
-}
-
-/* A shared H is a staircase here. So is G, since L⁻¹ is lower triangular. */
-INLINE void small_gradient(int n, int m, Operand h, const Real *factors, Real *restrict gradient) {
-  Complex g[SMALL_SIDE * SMALL_SIDE], weighted[SMALL_SIDE * SMALL_SIDE];
+/* The same in straight-line code, for fixed sizes. A shared H is a staircase here. So is G, since
+ * L⁻¹ is lower triangular. */
+INLINE void gradient_by_columns(int n, int m, Operand h, const Real *factors,
+                                Real *restrict gradient) {
+  Complex g[LARGEST_UNROLLED * LARGEST_UNROLLED], weighted[LARGEST_UNROLLED * LARGEST_UNROLLED];
   UNROLL
   for (int c = 0; c < m; c++) {
     const int first = h.shared ? first_step(n, m, c) : 0;
@@ -118,6 +90,36 @@ INLINE void small_gradient(int n, int m, Operand h, const Real *factors, Real *r
   }
 }
 
+INLINE void log_dets_in_turns(int n, const ComplexMatrix *h, int count, const Real *a,
+                              const Real *b, Real *gradient, Real *log_ratio, Real *scratch) {
+  const int length = factors_length(n), m = h->columns;
+  Real *total = scratch, *part = total + count * length;
+  Complex *rest = (Complex *)(part + count * length);
+  if (b) factor_all(n, count, a, b, total, rest);
+  if (log_ratio || !b) factor_all(n, count, a, NULL, part, rest);
+  if (!b) total = part;
+  for (int k = 0; log_ratio && k < count; k++) {
+    log_ratio[k] = splat(0);
+    for (int first = 0; first < n; first += 8)
+      log_ratio[k] += log_of_ratio(pivot_product(n, first, total + k * length),
+                                   pivot_product(n, first, part + k * length));
+  }
+  for (int k = 0; k < count; k++, total += length, gradient += m * m) {
+    if (h[k].staircase && m == n && !is_small(n) && n <= LARGEST_UNROLLED)
+      gradient_by_columns(n, n, (Operand){h[k].entries, true}, total, gradient);
+    else
+      gradient_from_factors(n, m, (Operand){h[k].entries, h[k].shared}, total, gradient, rest);
+  }
+}
+
+/* Returns det(I + A + B). */
+INLINE Real small_factors(int n, const Real *a, const Real *b, Real *factors) {
+  Complex row[SMALL_SIDE];
+  UNROLL
+  for (int r = 0; r < n; r++) factor_row(n, r, a, b, factors, row);
+  return pivot_product(n, 0, factors);
+}
+
 /* Each matrix goes from A + B to its gradient in registers. */
 INLINE void small_log_dets(int m, int n, const ComplexMatrix *h, int count, const Real *a,
                            const Real *b, Real *gradient, Real *log_ratio) {
@@ -125,9 +127,9 @@ INLINE void small_log_dets(int m, int n, const ComplexMatrix *h, int count, cons
   for (int k = 0; k < count; k++) {
     total[k] = small_factors(n, a + k * n * n, b + k * n * n, factors);
     if (h[k].shared)
-      small_gradient(n, m, (Operand){h[k].entries, true}, factors, gradient + k * m * m);
+      gradient_by_columns(n, m, (Operand){h[k].entries, true}, factors, gradient + k * m * m);
     else
-      small_gradient(n, m, (Operand){h[k].entries, false}, factors, gradient + k * m * m);
+      gradient_by_columns(n, m, (Operand){h[k].entries, false}, factors, gradient + k * m * m);
   }
   if (!log_ratio) return;
   for (int k = 0; k < count; k++) log_ratio[k] = small_factors(n, a + k * n * n, NULL, factors);

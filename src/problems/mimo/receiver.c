@@ -45,7 +45,7 @@ static void push_down(Network *network, int rx, int row, int column) {
 void receiver_turn(Network *network, int rx) {
   Link *link = &network->links[rx];
   const int n = link->rx_antennas, m = link->tx_antennas;
-  link->turned = network->factored || (is_small(n) && is_small(m));
+  link->turned = (is_small(n) && is_small(m)) || (n == m && n <= LARGEST_FACTORED);
   for (int column = m - 1; link->turned && column >= 0; column--)
     for (int row = 0; row < first_step(n, m, column); row++) push_down(network, rx, row, column);
 }
