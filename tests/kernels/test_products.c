@@ -142,10 +142,29 @@ START_TEST(log_det_survives_many_strong_antennas) {
 }
 END_TEST
 
+/* Two negative pivots leave the determinant positive, and must show all the same. */
+START_TEST(an_indefinite_matrix_gives_nan_in_its_lane_alone) {
+  const Kernels *kernels = backend(_i);
+  const int lanes = kernels->lanes;
+  Random random = {.seed = 5};
+  for (int n = 2; n <= 10; n++)
+    for (int row = 0; row + 1 < n; row++) {
+      const Shape shape = {n, n, true, row % 2};
+      const ComplexMatrix h = {n, n, random_channels(shape, 1, &random), true, shape.staircase};
+      double *a = numbers(n * n * lanes), *out = numbers((n * n + 1) * lanes);
+      a[row * (n + 1) * lanes] = a[(row + 1) * (n + 1) * lanes] = -2;
+      kernels->log_det_gradients(&h, 1, a, numbers(n * n * lanes), out, out + n * n * lanes,
+                                 numbers(kernel_scratch_length(n) * lanes));
+      for (int k = 0; k < (n * n + 1) * lanes; k++) ck_assert(!isnan(out[k]) == (k % lanes > 0));
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   FOR_EACH_BACKEND(tests, channel_kernels_match_lapack);
   FOR_EACH_BACKEND(tests, linear_maps_match_plain_sums);
   FOR_EACH_VECTOR_BACKEND(tests, linear_maps_have_the_same_bits_at_every_width);
   FOR_EACH_BACKEND(tests, sums_of_entries_match_gauss);
   FOR_EACH_BACKEND(tests, log_det_survives_many_strong_antennas);
+  FOR_EACH_BACKEND(tests, an_indefinite_matrix_gives_nan_in_its_lane_alone);
 }

@@ -6,8 +6,17 @@
 /* The factors of one matrix are L below the diagonal and D on it, then D⁻¹. */
 INLINE int factors_length(int n) { return n * n + n; }
 
-/* Row r of the factors of I + A + B, given the earlier rows. A pivot that is not positive, which
- * only rounding or overflow can cause, becomes NaN. */
+/* A pivot that is not positive, which only rounding or overflow can cause, turns the last one to
+ * NaN, and so every result. Testing each at once would lengthen the wait between divisions. */
+INLINE void spoil_if_indefinite(int n, Real *w) {
+  Bits positive = ~(Bits){0};
+  UNROLL
+  for (int k = 0; k < n; k++) positive &= above(w[k * n + k], splat(0));
+  Real *pivot = w + n * n - 1, *inverse = pivot + n;
+  *pivot = (Real)((Bits)*pivot | ~positive), *inverse = (Real)((Bits)*inverse | ~positive);
+}
+
+/* Row r of the factors of I + A + B, given the earlier rows. */
 INLINE void factor_row(int n, int r, const Real *a, const Real *b, Real *restrict w,
                        Complex *restrict row) {
   Real *inverse = w + n * n, pivot = (b ? a[r * n + r] + b[r * n + r] : a[r * n + r]) + 1;
@@ -21,8 +30,8 @@ INLINE void factor_row(int n, int r, const Real *a, const Real *b, Real *restric
     set_lower_entry(n, w, r, c, times_real(sum, inverse[c]));
     pivot = multiply_subtract(square_of(sum), inverse[c], pivot);
   }
-  w[r * n + r] = (Real)((Bits)pivot | ~above(pivot, splat(0)));
-  inverse[r] = 1 / w[r * n + r];
+  w[r * n + r] = pivot, inverse[r] = 1 / pivot;
+  if (r == n - 1) spoil_if_indefinite(n, w);
 }
 
 /* Each row waits for the division in the one before, so the matrices take turns. */

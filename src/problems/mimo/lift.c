@@ -96,12 +96,14 @@ bool lift_build(Model *model, Error *error) {
 
 static void lift_by_factors(Batch *batch, double *point) {
   const Network *network = batch->model->data;
-  const double work = network->count * kernel_work(network->most_tx);
-  for (int k = 0; k < network->count && batch_proceed(batch, work); k++) {
-    batch->kernels->sum_congruences(&network->links[k].interference, point,
-                                    point + interference_at(batch, k), batch->scratch);
-    batch->kernels->sum_congruences(&network->links[k].signal, point, point + signal_at(batch, k),
-                                    batch->scratch);
+  const size_t length = (size_t)network->most_rx * network->most_rx * batch->lanes;
+  double *interference = point + interference_at(batch, 0), *signal = point + signal_at(batch, 0);
+  if (!batch_proceed(batch, network->count * network->count * kernel_work(network->most_rx)))
+    return;
+  for (const Link *link = network->links; link < network->links + network->count; link++) {
+    batch->kernels->sum_congruences(&link->interference, point, interference, batch->scratch);
+    batch->kernels->sum_congruences(&link->signal, point, signal, batch->scratch);
+    interference += length, signal += length;
   }
 }
 
