@@ -1,4 +1,4 @@
-/* Square matrices that all lanes share, factored once so that H X H† costs a third less.
+/* Square matrices that all lanes share, factored once so that H X H† costs at least a third less.
  *
  * H = D L U P, with D diagonal, L and U unit triangular, and P a permutation. */
 #pragma once

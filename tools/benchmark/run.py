@@ -26,7 +26,7 @@ def main() -> None:
     )
     parser.add_argument("--amsmd", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--only", choices=list(PARTS), help="one part")
-    parser.add_argument("--turns", type=int, default=7, help="repeats of each comparison")
+    parser.add_argument("--turns", type=int, default=11, help="repeats of each comparison")
     arguments = parser.parse_args()
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"CPU: {model[1] if model else platform.machine()}")

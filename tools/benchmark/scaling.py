@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import subprocess
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from statistics import median
 from typing import Callable
 
@@ -32,15 +34,40 @@ def on_two_ranks(bench: Bench, paths: int) -> float:
     )
 
 
+def on_two_cores_apart(bench: Bench, paths: int) -> float:
+    """Two unrelated runs of half the paths each: what the machine allows two ranks."""
+
+    def half_on(core: int) -> float:
+        own = replace(bench, folder=bench.folder / f"core{core}")
+        own.folder.mkdir(exist_ok=True)
+        return own.seconds(PAPER, ["taskset", "--cpu-list", str(core)], paths=paths // 2)
+
+    cores = sorted(os.sched_getaffinity(0))
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(half_on, (cores[0], cores[-1])))
+
+
+def two_core_rows(bench: Bench, paths: int = 64) -> Iterator[list[str]]:
+    two, one, apart = zip(
+        *[
+            (
+                on_two_ranks(bench, paths),
+                bench.seconds(PAPER, paths=paths),
+                on_two_cores_apart(bench, paths),
+            )
+            for _ in range(bench.turns)
+        ]
+    )
+    yield [f"One rank's time over two ranks', at {paths} paths", ratio_text(one, two)]
+    yield ["The same over two unrelated runs of half the paths", ratio_text(one, apart)]
+
+
 def comparison_rows(bench: Bench) -> Iterator[list[str]]:
     yield [
         "The LAPACK loop's time for `paper-gap.yaml`, over ours",
         in_turns(bench, lambda: loop_for_paper(bench), lambda: bench.seconds(PAPER)),
     ]
-    yield [
-        "One rank's time over two ranks', at 32 paths",
-        in_turns(bench, lambda: bench.seconds(PAPER, paths=32), lambda: on_two_ranks(bench, 32)),
-    ]
+    yield from two_core_rows(bench)
     yield [
         "Per-path fading over a fixed channel, at 4x4",
         in_turns(

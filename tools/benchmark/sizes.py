@@ -29,7 +29,10 @@ def operations(antennas: str) -> float:
     """Floating-point operations of one path-step; docs/performance.md explains the count."""
     m, n = map(int, antennas.split("x"))
     channels = LINKS * min(m * m * n * n, 4 * m * m * n + 2 * m * n * n)
-    log_det = 2 * n**3 + (2 if max(m, n) <= 4 else 4) * m * n * (m + n)
+    factored = 4 <= m == n <= 8
+    if factored:
+        channels = LINKS * n * (2 * n - 1) ** 2 - n * (n - 1) * (2 * n - 1)
+    log_det = 2 * n**3 + (2 if factored or max(m, n) <= 4 else 4) * m * n * (m + n)
     spectral = (10 if m <= 4 else 26 + 8 / 3) * m**3
     return LINKS * 2 * (channels + log_det + spectral + 25 * m * m)
 
@@ -49,6 +52,7 @@ def speed_rows(bench: Bench, peak: float) -> Iterator[list[str]]:
             digits(median(ours)),
             chosen,
             ratio_text(loop, ours),
+            f"{digits(min(loop) / min(ours))}×",
             f"{share:.0%}",
         ]
 
@@ -81,7 +85,7 @@ def rival_rows(bench: Bench, libraries: list[str]) -> Iterator[list[str]]:
         for turn in range(bench.turns):
             loop = bench.loop_step(antennas, 1, iterations)
             for rival in bench.backends()[::-1] + (
-                libraries if turn % 4 == 1 or bench.turns == 1 else []
+                libraries if turn % 6 == 1 or bench.turns == 1 else []
             ):
                 ratios[rival].append(loop / rival_step(bench, rival, antennas))
         yield [antennas, *(f"{digits(median(values))}×" for values in ratios.values())]
@@ -95,6 +99,7 @@ def report_speed(bench: Bench) -> None:
         "amsmd (µs)",
         "`auto` takes",
         "Ratio (range)",
+        "Of the best times",
         f"Share of the {peak} GFLOP/s peak",
     ]
     print_table("One path-step", headings, speed_rows(bench, peak))

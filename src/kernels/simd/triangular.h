@@ -1,5 +1,5 @@
 /* Σ H X H† through H = D L U P. A unit triangle acts in place, one row and its column at a time, so
- * all of it takes 4n³ − 4n² + 3n multiply-adds, and two full products take 6n³ + n². */
+ * all of it takes n(2n − 1)² multiply-adds, where two full products take 6n³. */
 #pragma once
 
 #include "kernels/simd/products.h"
