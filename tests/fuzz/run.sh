@@ -3,6 +3,7 @@
 #
 #   tests/fuzz/run.sh [RUNS [SEED]]
 set -euo pipefail
+shopt -s extglob
 runs=${1:-20000} seed=${2:-1}
 root=$(cd "$(dirname "$0")/../.." && pwd)
 mkdir -p "$root/build-fuzz" && cd "$root/build-fuzz"
@@ -13,9 +14,9 @@ flags=(-std=c11 -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -O1 -g "-I$src" -fno-sanit
 clang "${flags[@]}" -fsanitize=fuzzer-no-link,address,undefined -c \
   "$src"/base/*.c "$src"/io/{grid,table,text_file}.c "$src"/io/arrays/{npy,raw_array,mat_check}.c \
   "$src"/io/job/{job,job_text,keys,recipes,values,yaml_tree}.c
-# Jobs need the tables of keys, which come with their problems and methods.
+# Jobs need the tables of keys, which come with their problems and methods, but no vector kernels.
 clang "${flags[@]}" -O0 -c "$src"/{problems,problems/mimo,methods}/*.c \
-  "$src"/kernels/{random,lapack/dense,simd/scalar}.c
+  "$src"/kernels/!(backends).c "$src"/kernels/{lapack/dense,simd/scalar}.c
 
 rm -rf corpus && mkdir -p corpus/{job,table,array}
 cp "$root"/jobs/*.yaml "$root"/jobs/findings/*.yaml corpus/job/
