@@ -7,12 +7,16 @@ if(NOT CHECK_FOUND OR NOT AMSMD_RUNNER)
   return()
 endif()
 
-add_library(test_support STATIC support/support.c support/wide_kernels.c)
+# Slow to compile, even at -O1. As a target of its own it builds beside the library, not after it.
+add_library(wide_kernels OBJECT support/wide_kernels.c)
+target_include_directories(wide_kernels PRIVATE $<TARGET_PROPERTY:amsmd_core_objects,INCLUDE_DIRECTORIES>)
+target_compile_options(wide_kernels PRIVATE -O1 -Wno-psabi)
+
+add_library(test_support STATIC support/support.c $<TARGET_OBJECTS:wide_kernels>)
 target_link_libraries(test_support PUBLIC amsmd_core_objects amsmd_runner_objects PkgConfig::CHECK ${AMSMD_RUNNER_LIBRARIES})
 target_include_directories(test_support PUBLIC .)
 target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data" SANITIZED=$<BOOL:${AMSMD_SANITIZE}>)
 target_compile_options(test_support PUBLIC -Wno-psabi $<$<C_COMPILER_ID:Clang>:-Wno-gnu-zero-variadic-macro-arguments>)
-set_source_files_properties(support/wide_kernels.c PROPERTIES COMPILE_OPTIONS -O1) # -O3 takes a minute to build
 
 # Each LAYER/test_NAME.c is one Check suite.
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
